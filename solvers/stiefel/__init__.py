@@ -1,0 +1,29 @@
+"""Optimisation with orthogonality constraints: min f(X) subject to XᵀX = I.
+
+The names in ``__all__`` are the public interface; submodules may change between releases.
+"""
+
+from stiefel.formats import read_matrix
+from stiefel.instance import Instance, generate
+from stiefel.manifolds import Stiefel
+from stiefel.minimize import minimize
+from stiefel.problem import Problem
+from stiefel.registry import list_families, list_solvers
+from stiefel.result import Result, Status
+from stiefel.taylor import check_gradient
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Instance",
+    "Problem",
+    "Result",
+    "Status",
+    "Stiefel",
+    "check_gradient",
+    "generate",
+    "list_families",
+    "list_solvers",
+    "minimize",
+    "read_matrix",
+]

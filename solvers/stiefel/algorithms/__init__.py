@@ -1,0 +1,1 @@
+"""Algorithms, one a file. The catalogue imports every module here."""

@@ -1,0 +1,33 @@
+from collections.abc import Iterator
+from typing import Annotated
+
+from stiefel.manifolds.curves import ThetaCurve
+from stiefel.manifolds.stiefel import Frame
+from stiefel.objective import Objective
+from stiefel.parameters import Option
+from stiefel.registry import solver
+from stiefel.steps.barzilai_borwein import AlternatingBarzilaiBorwein
+from stiefel.steps.line_search import Backtracking, descend
+from stiefel.steps.options import Decrease, FirstStep, Memory, Shrink
+from stiefel.steps.reference_values import ZhangHager
+from stiefel.traits import Trait
+
+
+@solver("implicit-sd", Trait.FRAMES)
+def implicit_descent(
+    objective: Objective,
+    start: Frame,
+    *,
+    theta: Annotated[float, Option("how implicit the step is, in the paper's (20)", ge=0, le=1)] = 1.0,
+    eta: Memory = 0.85,
+    decrease: Decrease = 1e-4,
+    shrink: Shrink = 0.2,
+    first_step: FirstStep = 1e-3,
+) -> Iterator[Frame]:
+    """Backward Euler on the gradient flow, projected back (Oviedo, Algorithm 1).
+
+    The paper gives neither `decrease` nor `first_step`; their defaults are our choice.
+    """
+    step = AlternatingBarzilaiBorwein(first_step)
+    search = Backtracking(ZhangHager(start.value, eta), decrease, shrink)
+    return descend(objective, start, lambda point: ThetaCurve(point, point.descent(0.5), theta), step, search)

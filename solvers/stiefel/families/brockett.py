@@ -1,0 +1,37 @@
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from stiefel.family import Columns, Generated, Outline, Rows
+from stiefel.manifolds import Stiefel
+from stiefel.parameters import Option
+from stiefel.quadratic import QuadraticProblem
+from stiefel.registry import family
+from stiefel.spectra import decay, random_signs, weighted_trace_minimum, with_eigenvalues
+
+
+@family("brockett")
+@dataclass(frozen=True, kw_only=True)
+class Brockett:
+    """f = ½ tr DXᵀAX with A and the diagonal D indefinite (Wang, Gao and Liu, Problem 2).
+
+    The optimum is known in closed form.
+    """
+
+    n: Rows
+    p: Columns
+    eta: Annotated[float, Option("A has the eigenvalues ±(eta^(1−i) + beta)", ge=1)] = 1.05
+    zeta: Annotated[float, Option("D has the entries ±alpha·zeta^(1−i)", ge=1)] = 1.05
+    beta: Annotated[float, Option("half the gap between A's negative and positive eigenvalues", ge=0)] = 2.0
+    alpha: Annotated[float, Option("the scale of D", gt=0)] = 0.1
+
+    def outline(self) -> Outline:
+        return Outline(Stiefel(self.n, self.p), 40 * self.n**2)
+
+    def build(self, rng: np.random.Generator) -> Generated:
+        eigenvalues = random_signs(rng, self.n) * (decay(self.eta, self.n) + self.beta)
+        A = with_eigenvalues(rng, eigenvalues)
+        weights = random_signs(rng, self.p) * self.alpha * decay(self.zeta, self.p)
+        problem = QuadraticProblem(Stiefel(self.n, self.p), A, weights)
+        return Generated(problem, lambda: weighted_trace_minimum(eigenvalues, weights))

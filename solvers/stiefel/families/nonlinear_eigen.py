@@ -1,0 +1,64 @@
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+import scipy.sparse
+from scipy.linalg.lapack import dpttrf, dpttrs
+
+from stiefel.arrays import Array, inner
+from stiefel.family import Columns, Generated, Outline, Rows
+from stiefel.manifolds import Stiefel
+from stiefel.parameters import Option
+from stiefel.problem import InvariantProblem
+from stiefel.registry import family
+from stiefel.traits import Trait
+
+
+@family("nonlinear-eigen")
+@dataclass(frozen=True, kw_only=True)
+class NonlinearEigen:
+    """f = ½ tr XᵀLX + (alpha/4) ρᵀL⁻¹ρ with ρ = diag XXᵀ (Xiao and Liu, (4.3); Oviedo, section 5.4).
+
+    L is tridiagonal with 2 on the diagonal and −1 beside it; Oviedo prints +1, but reports the iteration
+    counts of −1. The seed changes only the start. The optimum is not known in closed form.
+    """
+
+    n: Rows
+    p: Columns
+    alpha: Annotated[float, Option("the weight of the interaction term", ge=0)] = 1.0
+
+    def outline(self) -> Outline:
+        structure = frozenset({Trait.INVARIANT_PLUS_LINEAR})
+        return Outline(Stiefel(self.n, self.p), 100 * self.n, structure, seeded=False)
+
+    def build(self, rng: np.random.Generator) -> Generated:
+        energy = TotalEnergy(self.n, self.alpha)
+        return Generated(InvariantProblem(Stiefel(self.n, self.p), energy, hessian=energy.hessian))
+
+
+class TotalEnergy:
+    def __init__(self, n: int, alpha: float) -> None:
+        self._alpha = alpha
+        # LAPACK's wrapper wants an off-diagonal of at least one entry.
+        self._factor = dpttrf(np.full(n, 2.0), np.full(max(n - 1, 1), -1.0))[:2]
+        self._laplacian = scipy.sparse.diags_array(
+            [-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(n, n)
+        ).tocsr()
+
+    def __call__(self, X: Array) -> tuple[float, Array]:
+        density = np.einsum("ij,ij->i", X, X)
+        potential = self._potential(density)
+        G = self._laplacian @ X
+        value = 0.5 * inner(X, G) + 0.25 * inner(density, potential)
+        G += potential[:, None] * X
+        return value, G
+
+    def hessian(self, X: Array, D: Array) -> Array:
+        product: Array = self._laplacian @ D
+        product += self._potential(np.einsum("ij,ij->i", X, X))[:, None] * D
+        product += self._potential(2 * np.einsum("ij,ij->i", X, D))[:, None] * X
+        return product
+
+    def _potential(self, density: Array) -> Array:
+        solution: Array = dpttrs(*self._factor, density)[0]
+        return self._alpha * solution

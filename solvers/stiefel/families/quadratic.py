@@ -1,0 +1,36 @@
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from stiefel.family import Columns, Generated, Outline, Rows
+from stiefel.manifolds import Stiefel
+from stiefel.parameters import Option
+from stiefel.quadratic import QuadraticProblem
+from stiefel.registry import family
+from stiefel.spectra import decay, random_signs, with_eigenvalues
+from stiefel.traits import Trait
+
+
+@family("quadratic")
+@dataclass(frozen=True, kw_only=True)
+class Quadratic:
+    """f = ½ tr XᵀMX + tr NᵀX with a random indefinite M (Wang, Gao and Liu, Problem 1).
+
+    The optimum is not known.
+    """
+
+    n: Rows
+    p: Columns
+    eta: Annotated[float, Option("M has the eigenvalues ±eta^(1−i)", ge=1)] = 1.01
+    zeta: Annotated[float, Option("column i of N has the norm alpha·zeta^(1−i)", ge=1)] = 1.01
+    alpha: Annotated[float, Option("the scale of N", gt=0)] = 1.0
+
+    def outline(self) -> Outline:
+        return Outline(Stiefel(self.n, self.p), 40 * self.n**2, frozenset({Trait.INVARIANT_PLUS_LINEAR}))
+
+    def build(self, rng: np.random.Generator) -> Generated:
+        M = with_eigenvalues(rng, random_signs(rng, self.n) * decay(self.eta, self.n))
+        N = rng.standard_normal((self.n, self.p))
+        N *= self.alpha * decay(self.zeta, self.p) / np.linalg.norm(N, axis=0)
+        return Generated(QuadraticProblem(Stiefel(self.n, self.p), M, 1.0, N))

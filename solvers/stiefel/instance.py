@@ -1,0 +1,40 @@
+"""Instances: a family, its parameters and a seed fix the problem and the start."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+from stiefel.arrays import Array
+from stiefel.errors import inside
+from stiefel.family import Family
+from stiefel.matrices import as_matrix
+from stiefel.problem import Problem
+from stiefel.registry import FAMILIES
+from stiefel.seeds import data_stream, start_stream
+
+
+class Instance:
+    """A problem, its start `x0`, and its least value `optimum` where that is known."""
+
+    def __init__(self, problem: Problem, x0: Array, optimum: Callable[[], float | None]) -> None:
+        self.problem = problem
+        self.x0 = x0
+        self._optimum = optimum
+
+    @cached_property
+    def optimum(self) -> float | None:
+        return self._optimum()
+
+
+def generate(family: str, seed: int = 0, **parameters: Any) -> Instance:
+    """The instance of `family` for these parameters and this seed."""
+    entry = FAMILIES[family]
+    values = entry.parameters.validate(parameters)
+    for name in entry.parameters.matrices:
+        if values[name] is not None:
+            with inside(name):
+                values[name] = as_matrix(values[name])
+    definition: Family = entry.definition(**values)
+    manifold = definition.outline().manifold
+    generated = definition.build(data_stream(seed))
+    return Instance(generated.problem, manifold.random_point(start_stream(seed)), generated.optimum)

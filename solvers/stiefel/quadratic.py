@@ -1,0 +1,60 @@
+"""Quadratic objectives, whose structure lets a solver avoid products with A."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stiefel.arrays import Array, Matrix, inner, sym
+from stiefel.manifolds.base import Manifold, Point
+from stiefel.problem import Problem
+from stiefel.traits import Trait
+
+
+@dataclass(frozen=True)
+class QuadraticForm:
+    """f(X) = ½ tr(XᵀAXC) + tr(NᵀX), with A and C symmetric."""
+
+    operator: Matrix  # A
+    weights: Array  # C: a number, a diagonal or a matrix, by its number of axes
+    linear: Array | None = None  # N
+
+    def weighted(self, B: Array) -> Array:
+        """BC."""
+        product: Array = B @ self.weights if self.weights.ndim == 2 else B * self.weights
+        return product
+
+    def from_product(self, X: Array, AX: Array) -> tuple[float, Array]:
+        G = self.weighted(AX)
+        value = 0.5 * inner(X, G)
+        if self.linear is not None:
+            value += inner(X, self.linear)
+            G += self.linear
+        return value, G
+
+    def point(self, manifold: Manifold, X: Array, AX: Array, exact: bool) -> Point:
+        point = manifold.point(X, *self.from_product(X, AX), exact)
+        point.product = AX
+        return point
+
+    def within_span(self, point: Point) -> "QuadraticForm":
+        """Q ↦ f(XQ), whose matrices are all p × p."""
+        X = point.x
+        return QuadraticForm(
+            sym(X.T @ point.product), self.weights, None if self.linear is None else X.T @ self.linear
+        )
+
+
+class QuadraticProblem(Problem):
+    def __init__(
+        self, manifold: Manifold, operator: Matrix, weights: Array | float, linear: Array | None = None
+    ) -> None:
+        self.form = QuadraticForm(operator, np.asarray(weights, dtype=float), linear)
+        super().__init__(manifold, self._evaluate, hessian=lambda _, D: self.form.weighted(operator @ D))
+
+    @property
+    def traits(self) -> frozenset[Trait]:
+        invariant = self.form.weights.ndim == 0
+        return super().traits | ({Trait.INVARIANT_PLUS_LINEAR} if invariant else set())
+
+    def _evaluate(self, X: Array) -> tuple[float, Array]:
+        return self.form.from_product(X, self.form.operator @ X)

@@ -1,0 +1,110 @@
+"""The catalogue: every solver and family is registered here, once."""
+
+import importlib
+import inspect
+import pkgutil
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from stiefel.errors import InputError, unknown
+from stiefel.parameters import Parameters
+from stiefel.traits import Trait
+
+Definition = TypeVar("Definition", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    definition: Callable[..., Any]
+    parameters: Parameters
+
+    @property
+    def description(self) -> str:
+        return inspect.getdoc(self.definition) or ""
+
+
+@dataclass(frozen=True)
+class SolverEntry(Entry):
+    needs: tuple[Trait, ...]
+
+    def require(self, offered: Collection[Trait], problem_name: str) -> None:
+        for trait in self.needs:
+            if trait not in offered:
+                raise InputError(
+                    "solver",
+                    f"{self.name!r} needs {trait.value}, which {problem_name} does not have; "
+                    "choose another solver, such as 'auto'",
+                )
+
+
+EntryType = TypeVar("EntryType", bound=Entry)
+
+
+class Catalogue(Generic[EntryType]):
+    """Entries by name. The modules of `package` register theirs when the catalogue is first read."""
+
+    def __init__(self, kind: str, package: str) -> None:
+        self._kind = kind
+        self._unread = [package]
+        self._entries: dict[str, EntryType] = {}
+
+    def add(self, entry: EntryType) -> None:
+        if entry.name in self._entries:
+            raise InputError(self._kind, f"the name {entry.name!r} is taken; choose another")
+        self._entries[entry.name] = entry
+
+    def __getitem__(self, name: str) -> EntryType:
+        entries = self._all()
+        if not isinstance(name, str) or name not in entries:
+            raise InputError(self._kind, unknown(self._kind, name, entries))
+        return entries[name]
+
+    def __iter__(self) -> Iterator[EntryType]:
+        return (entry for _, entry in sorted(self._all().items()))
+
+    def _all(self) -> dict[str, EntryType]:
+        for package in self._unread:
+            for module in pkgutil.iter_modules(importlib.import_module(package).__path__):
+                importlib.import_module(f"{package}.{module.name}")
+        self._unread = []
+        return self._entries
+
+
+SOLVERS: Catalogue[SolverEntry] = Catalogue("solver", "stiefel.algorithms")
+FAMILIES: Catalogue[Entry] = Catalogue("family", "stiefel.families")
+
+
+def solver(name: str, *needs: Trait) -> Callable[[Definition], Definition]:
+    """Register ``algorithm(objective, start, *, options...)``.
+
+    It returns an iterator of iterates. One that must own its loop passes each iterate to
+    ``objective.report`` instead, and returns None.
+    """
+
+    def register(algorithm: Definition) -> Definition:
+        SOLVERS.add(SolverEntry(name, algorithm, Parameters(algorithm, "option"), needs))
+        return algorithm
+
+    return register
+
+
+def family(name: str) -> Callable[[Definition], Definition]:
+    """Register a keyword-only dataclass that implements `stiefel.family.Family`."""
+
+    def register(definition: Definition) -> Definition:
+        FAMILIES.add(Entry(name, definition, Parameters(definition, "parameter")))
+        return definition
+
+    return register
+
+
+def list_solvers() -> list[str]:
+    """The names that `minimize` accepts as `solver`."""
+    return [entry.name for entry in SOLVERS]
+
+
+def list_families() -> list[str]:
+    """The names that `generate` accepts."""
+    return [entry.name for entry in FAMILIES]

@@ -1,0 +1,56 @@
+"""What a solve reports, while it runs and at its end."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from stiefel.arrays import Array
+
+
+class Status(StrEnum):
+    """Why a run ended. Only `CONVERGED` means that the tolerance was met."""
+
+    CONVERGED = "converged"
+    STALLED = "stalled"
+    MAX_ITERATIONS = "max_iterations"
+    MAX_SECONDS = "max_seconds"
+    LINE_SEARCH_FAILED = "line_search_failed"
+    NON_FINITE = "non_finite"
+    INTERRUPTED = "interrupted"
+
+
+class Halt(BaseException):
+    """Ends a run from any depth. Not an Exception, so that a wrapped optimiser cannot swallow it."""
+
+    def __init__(self, status: Status) -> None:
+        self.status = status
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Progress:
+    """What a callback receives after each iteration."""
+
+    nit: int
+    x: Array = field(repr=False)
+    fun: float
+    kkt: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Result:
+    """The last iterate, on the manifold, and what it cost."""
+
+    status: Status
+    x: Array = field(repr=False)
+    fun: float
+    kkt: float
+    feasibility: float
+    tolerance: float
+    nit: int
+    nfev: int
+    cpu_seconds: float
+    wall_seconds: float
+    history: dict[str, Array] | None = field(default=None, repr=False)
+
+    @property
+    def success(self) -> bool:
+        return self.status is Status.CONVERGED

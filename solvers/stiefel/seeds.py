@@ -1,0 +1,22 @@
+"""Random streams. A seed gives a problem's data and its start streams of their own."""
+
+import numbers
+
+import numpy as np
+
+from stiefel.errors import InputError
+
+
+def data_stream(seed: int) -> np.random.Generator:
+    return _stream(seed, 0)
+
+
+def start_stream(seed: int) -> np.random.Generator:
+    return _stream(seed, 1)
+
+
+def _stream(seed: int, key: int) -> np.random.Generator:
+    if isinstance(seed, bool) or not isinstance(seed, numbers.Integral) or seed < 0:
+        raise InputError("seed", f"must be a whole number of at least 0, but it is {seed!r}")
+    # The spawn key also keeps these apart from the default_rng(seed) that made a user's own data.
+    return np.random.default_rng(np.random.SeedSequence(int(seed), spawn_key=(key,)))

@@ -1,0 +1,1 @@
+"""Step sizes, line searches and stopping rules: the parts that algorithms share."""

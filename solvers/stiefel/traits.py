@@ -1,0 +1,11 @@
+"""What a problem offers and a solver may need."""
+
+from enum import Enum
+
+
+class Trait(Enum):
+    """Each value completes the sentence "this solver needs ..."."""
+
+    FRAMES = "a variable with orthonormal columns (the Stiefel or Grassmann manifold)"
+    SPHERE = "a single column (p = 1)"
+    INVARIANT_PLUS_LINEAR = "an objective of the form h(X) + tr NᵀX with h(XQ) = h(X) for orthogonal Q"
