@@ -29,6 +29,12 @@ class Outline:
         return self.manifold.traits | self.structure
 
     @property
+    def work(self) -> int:
+        """Roughly in proportion to the cost of an iteration."""
+        rows, columns = self.manifold.shape
+        return (self.data_bytes // 16 + 10 * rows * columns) * columns
+
+    @property
     def peak_bytes(self) -> int:
         rows, columns = self.manifold.shape
         return self.data_bytes + 16 * 8 * rows * columns  # a solver holds about 16 arrays like X

@@ -7,14 +7,14 @@ import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, get_args, get_origin, get_type_hints
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin, get_type_hints
 
 import numpy as np
 
 from stiefel.errors import InputError, unknown
 
 if TYPE_CHECKING:
-    from pydantic import BaseModel
+    from pydantic import BaseModel, TypeAdapter
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Parameters:
 
     def __init__(self, owner: Callable[..., Any], kind: str) -> None:
         self._owner = owner
-        self._kind = kind
+        self.kind = kind
 
     @cached_property
     def _declared(self) -> dict[str, tuple[Any, Option, Any]]:
@@ -75,29 +75,40 @@ class Parameters:
                     json_schema_extra={"type": "string", "format": "dataset"} if option.matrix else None,
                 ),
             )
-        config = ConfigDict(allow_inf_nan=False, arbitrary_types_allowed=True, protected_namespaces=())
+        config = ConfigDict(allow_inf_nan=False, arbitrary_types_allowed=True, extra="forbid")
         return create_model(self._owner.__name__, __config__=config, **fields)
+
+    @cached_property
+    def _adapters(self) -> "dict[str, TypeAdapter[Any]]":
+        """A validator for each field alone, so that a grid is checked by axis and not by point."""
+        from pydantic import TypeAdapter
+
+        return {
+            name: TypeAdapter(field.rebuild_annotation(), config=self.model.model_config)
+            for name, field in self.model.model_fields.items()
+        }
 
     def validate(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Every parameter's value, converted to its type, with defaults filled in."""
+        values = {name: self.validate_one(name, value) for name, value in given.items()}
+        for name, (_, option, default) in self._declared.items():
+            if values.setdefault(name, default) is ...:
+                raise InputError(name, f"missing; give a value ({option.description or 'it has no default'})")
+        return {name: values[name] for name in self._declared}
+
+    def validate_one(self, name: str, value: Any) -> Any:
         from pydantic import ValidationError
 
-        values = {}
-        for name, value in given.items():
-            if name not in self._declared:
-                raise InputError(str(name), unknown(self._kind, name, self._declared))
-            values[name] = value.item() if isinstance(value, np.generic) else value
+        if name not in self._declared:
+            raise InputError(str(name), unknown(self.kind, name, self._declared))
+        if isinstance(value, np.generic):
+            value = value.item()
+        elif isinstance(value, str) and get_origin(hint := self._declared[name][0]) is Literal:
+            value = {str(word).casefold(): word for word in get_args(hint)}.get(value.casefold(), value)
         try:
-            validated = dict(self.model.model_validate(values))
+            validated = self._adapters[name].validate_python(value)
         except ValidationError as error:
-            first = error.errors()[0]
-            name = str(first["loc"][0])
-            if first["type"] == "missing":
-                meaning = self._declared[name][1].description
-                raise InputError(name, f"missing; give a value ({meaning or 'it has no default'})") from None
-            raise InputError(name, f"{first['msg']}, but it is {values[name]!r}") from None
-        for name, value in values.items():
-            # pydantic reads True as 1, and YAML reads "yes" as True.
-            if isinstance(value, bool) and not isinstance(validated[name], bool):
-                raise InputError(name, f"should be a number, but it is {value}")
+            raise InputError(name, f"{error.errors()[0]['msg']}, but it is {value!r:.60}") from None
+        if isinstance(value, bool) and not isinstance(validated, bool):  # pydantic reads true as 1
+            raise InputError(name, f"should be a number, but it is {value}")
         return validated

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse
 
-from stiefel.arrays import Array, Matrix
+from stiefel.arrays import Array, Matrix, inner, norm
 
 _DENSE_UP_TO = 1500
 
@@ -46,12 +46,33 @@ def largest_eigenvalues(A: Matrix, count: int) -> Array | None:
     """With their multiplicities. None where Lanczos does not settle within a bounded effort."""
     n = A.shape[0]
     if scipy.sparse.issparse(A) and n > max(_DENSE_UP_TO, 5 * count):
-        return _lanczos(A, count)
+        return _lanczos(A) if count == 1 else _restarted_lanczos(A, count)
     values: Array = np.linalg.eigvalsh(A.toarray() if scipy.sparse.issparse(A) else A)[n - count :]
     return values
 
 
-def _lanczos(A: Matrix, count: int) -> Array | None:
+def _lanczos(A: Matrix) -> Array | None:
+    """The largest eigenvalue alone needs no basis, so no restarts: those are slow on a tight cluster."""
+    from scipy.linalg import eigh_tridiagonal
+
+    v = np.random.default_rng(0).standard_normal(A.shape[0])
+    v, previous = v / norm(v), np.zeros_like(v)
+    diagonal: list[float] = []
+    beside = [0.0]
+    for step in range(20_000):
+        w = A @ v - beside[-1] * previous
+        diagonal.append(inner(v, w))
+        w -= diagonal[-1] * v
+        beside.append(norm(w))
+        if step % 20 == 0 or beside[-1] == 0:
+            top, vector = eigh_tridiagonal(diagonal, beside[1:-1], select="i", select_range=(step, step))
+            if beside[-1] * abs(vector[-1, 0]) <= 1e-9 * abs(top[0]):
+                return np.array(top)
+        v, previous = w / beside[-1], v
+    return None
+
+
+def _restarted_lanczos(A: Matrix, count: int) -> Array | None:
     """Lanczos can miss copies of a repeated eigenvalue, so look again outside what it found."""
     from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
@@ -72,7 +93,7 @@ def _lanczos(A: Matrix, count: int) -> Array | None:
         try:
             start = rng.standard_normal(n)
             found, basis = eigsh(
-                operator, wanted, which="LA", v0=start, ncv=2 * wanted + 40, maxiter=400, tol=1e-11
+                operator, wanted, which="LA", v0=start, ncv=2 * wanted + 60, maxiter=200, tol=1e-10
             )
         except ArpackError:
             return None
@@ -82,7 +103,5 @@ def _lanczos(A: Matrix, count: int) -> Array | None:
         if len(values) and found[0] <= np.sort(values)[-count] + 1e-13 * bound:
             break
         values, vectors = np.append(values, found), np.hstack([vectors, basis])
-        if count == 1:
-            break
     error_bound = np.linalg.norm(A @ vectors - vectors * values)
     return np.sort(values)[-count:] if error_bound <= 1e-7 * np.abs(values).max() else None

@@ -25,7 +25,11 @@ class StopRules:
             value = getattr(self, name)
             if value is None and name not in ["rtol", "atol", "max_iterations"]:
                 continue
-            if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 <= float(value) < math.inf:
+            if (
+                isinstance(value, bool)
+                or not isinstance(value, numbers.Real)
+                or not 0 <= float(value) < math.inf
+            ):
                 raise InputError(name, f"must be a finite number of at least 0, but it is {value!r}")
             if name in ["max_iterations", "window"] and value % 1:
                 raise InputError(name, f"must be a whole number, but it is {value!r}")

@@ -1,0 +1,1 @@
+"""Profiles, summaries, plots and exports: pure functions of result tables."""

@@ -1,0 +1,15 @@
+"""What limits the comparability of results."""
+
+from collections.abc import Sequence
+from typing import Any
+
+
+def environment_warnings(environments: Sequence[dict[str, Any]]) -> list[str]:
+    warnings = []
+    for key in dict.fromkeys(key for environment in environments for key in environment):
+        values = sorted({str(environment.get(key)) for environment in environments})
+        if len(values) > 1:
+            warnings.append(
+                f"Workers differed in {key} ({'; '.join(values)}), so runs may not be comparable."
+            )
+    return warnings

@@ -1,0 +1,81 @@
+"""The papers' tables: means and counts over seeds."""
+
+from collections.abc import Sequence
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+
+from stiefel.arrays import EPSILON, Array
+from stiefel_service.analysis.runs import Runs, Solved
+from stiefel_service.analysis.tables import Table
+from stiefel_service.experiments.rows import MEASURES
+
+
+class Grouping(StrEnum):
+    PROBLEM = "problem"
+    FAMILY = "family"
+    SOLVER = "solver"
+
+
+def summarize(
+    runs: Runs, by: Grouping = Grouping.PROBLEM, baseline: str | None = None, margin: float = 1e-4
+) -> Table:
+    """A row for each group and solver that has results.
+
+    A mean covers every run that has the measure, solved or not, as in the papers. Comparisons between
+    solvers cover the instances that all of them have finished.
+    """
+    key_names, keys, group = _groups(runs, by)
+
+    def total(values: Array) -> Array:
+        return np.stack([np.bincount(group, column, len(keys)) for column in values.T], axis=1)
+
+    def count(mask: Array) -> Array:
+        return total(mask).astype(int)
+
+    def mean(values: Array) -> Array:
+        known = np.isfinite(values)
+        number = total(known)
+        return np.where(number > 0, total(np.where(known, values, 0.0)) / np.maximum(number, 1), None)  # type: ignore[call-overload,no-any-return]
+
+    fun, optimum = runs.measures["fun"], runs.measures["optimum"]
+    complete = runs.done.all(axis=1, keepdims=True)
+    least = np.fmin.reduce(fun, axis=1, keepdims=True)
+    columns = {
+        "runs": count(runs.done),
+        "solved": count(runs.solved()),
+        "nfail": count(runs.done & ~runs.solved(Solved.STOPPED)),
+        **{name: mean(runs.measures[name]) for name in MEASURES},
+        "fun_variance": mean(np.where(complete, (fun - least) / (1 + abs(least)) + EPSILON, np.nan)),
+        "nglobal": count(fun < optimum + margin).astype(object),
+    }
+    columns["nglobal"][count(np.isfinite(optimum)) == 0] = None
+    if baseline is not None:
+        reference = fun[:, [runs.labels.index(baseline)]]
+        better, worse = (
+            count(complete & (fun < reference - margin)),
+            count(complete & (fun > reference + margin)),
+        )
+        columns |= {"nbetter": better, "nworse": worse, "nsuper": better - worse}
+    cells = [values.tolist() for values in columns.values()]
+    rows: list[Sequence[Any]] = [
+        (*key, label, *(column[position][k] for column in cells))
+        for position, key in enumerate(keys)
+        for k, label in enumerate(runs.labels)
+        if cells[0][position][k]
+    ]
+    return Table([*key_names, "solver", *columns], rows, keys=len(key_names))
+
+
+def _groups(runs: Runs, by: Grouping) -> tuple[list[str], list[tuple[Any, ...]], Array]:
+    """The names of the key columns, each group's key, and each instance's group."""
+    if by is Grouping.SOLVER:
+        return [], [()], np.zeros_like(runs.problem)
+    if by is Grouping.FAMILY:
+        families = list(dict.fromkeys(problem.family for problem in runs.problems))
+        positions = np.array([families.index(problem.family) for problem in runs.problems])
+        return ["family"], [(family,) for family in families], positions[runs.problem]
+    names = list(dict.fromkeys(name for problem in runs.problems for name in problem.parameters))
+    keys = [(problem.family, *map(problem.parameters.get, names)) for problem in runs.problems]
+    return ["family", *names], keys, runs.problem

@@ -1,0 +1,81 @@
+"""Submitting, watching and stopping experiments."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Header, Query, Response
+
+from stiefel_service.api.requests import DocumentBody, ExperimentId, TheLab
+from stiefel_service.api.views import DryRun, ExperimentPage, ExperimentView
+from stiefel_service.experiments.documents import parse_document
+from stiefel_service.experiments.specification import read_specification
+
+router = APIRouter(prefix="/v1/experiments", tags=["experiments"])
+
+_EXAMPLE = {
+    "name": "first",
+    "problems": [{"family": "brockett", "grid": {"n": [100, 200], "p": 5}}],
+    "solvers": ["afbb", "optm"],
+    "seeds": 10,
+}
+_BODY = {"schema": {"$ref": "#/components/schemas/Specification"}, "example": _EXAMPLE}
+
+
+@router.post(
+    "",
+    status_code=201,
+    responses={200: {"model": DryRun}},
+    openapi_extra={"requestBody": {"required": True, "content": {"application/json": _BODY}}},
+)
+def submit(
+    lab: TheLab,
+    body: DocumentBody,
+    response: Response,
+    dry_run: Annotated[bool, Query(description="check and count, but store nothing")] = False,
+    quick: Annotated[bool, Query(description="use the specification's quick size")] = False,
+    idempotency_key: Annotated[str | None, Header(min_length=1, max_length=255)] = None,
+) -> ExperimentView | DryRun:
+    """Submit a specification in JSON, YAML or TOML. A retry with the same Idempotency-Key is not doubled."""
+    specification = read_specification(parse_document(body), quick)
+    if dry_run:
+        response.status_code = 200
+        return DryRun.of(lab.plan(specification))
+    experiment = lab.submit(specification, idempotency_key)
+    response.headers["Location"] = f"{router.prefix}/{experiment.id}"
+    return ExperimentView.of(experiment, lab)
+
+
+@router.get("")
+def list_experiments(
+    lab: TheLab,
+    limit: Annotated[int, Query(ge=1, le=500)] = 50,
+    offset: Annotated[int, Query(ge=0, lt=2**31)] = 0,
+) -> ExperimentPage:
+    """The newest first."""
+    experiments, total = lab.store.experiments.page(limit, offset)
+    following = f"{router.prefix}?limit={limit}&offset={offset + limit}" if offset + limit < total else None
+    return ExperimentPage(
+        items=[ExperimentView.of(one, lab) for one in experiments], total=total, next=following
+    )
+
+
+@router.get("/{id}")
+def get_experiment(lab: TheLab, id: ExperimentId) -> ExperimentView:
+    return ExperimentView.of(lab.store.experiments.get(id), lab)
+
+
+@router.post("/{id}/cancel")
+def cancel(lab: TheLab, id: ExperimentId) -> ExperimentView:
+    """Stop the experiment and keep the runs that are done."""
+    return ExperimentView.of(lab.cancel(id), lab)
+
+
+@router.post("/{id}/resume")
+def resume(lab: TheLab, id: ExperimentId) -> ExperimentView:
+    """Make the runs that a cancelled experiment lacks."""
+    return ExperimentView.of(lab.resume(id), lab)
+
+
+@router.delete("/{id}", status_code=204)
+def delete_experiment(lab: TheLab, id: ExperimentId) -> None:
+    """Stop the experiment and delete its results."""
+    lab.delete(id)

@@ -1,0 +1,73 @@
+"""Errors as RFC 9457 problem details."""
+
+from collections.abc import Mapping
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from pydantic import BaseModel
+from starlette.exceptions import HTTPException
+
+from stiefel.errors import InputError, LimitError
+from stiefel_service.errors import Conflict, NotFound, Unavailable
+from stiefel_service.experiments.specification import input_error
+
+_MEDIA_TYPE = "application/problem+json"
+
+
+class ProblemDetails(BaseModel):
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+    field: str | None = None
+
+
+PROBLEM_RESPONSES: dict[int | str, dict[str, Any]] = {
+    code: {"description": meaning, "content": {_MEDIA_TYPE: {"schema": ProblemDetails.model_json_schema()}}}
+    for code, meaning in [("4XX", "The request is at fault"), ("503", "The database or the workers are away")]
+}
+
+
+def problem(
+    status: int, detail: str, field: str | None = None, headers: Mapping[str, str] | None = None
+) -> JSONResponse:
+    body = ProblemDetails(
+        title=HTTPStatus(status).phrase,
+        status=status,
+        detail=_storable(detail),
+        field=field and _storable(field),
+    )
+    return JSONResponse(body.model_dump(exclude_none=True), status, headers, _MEDIA_TYPE)
+
+
+def _storable(text: str) -> str:
+    return text.encode(errors="backslashreplace").decode()[:2000]
+
+
+def as_problem(error: Exception) -> JSONResponse:
+    if isinstance(error, RequestValidationError):
+        first = error.errors()[0]
+        error = input_error({**first, "loc": first["loc"][1:]})
+    if isinstance(error, InputError):
+        return problem(413 if isinstance(error, LimitError) else 422, str(error), error.field or None)
+    if isinstance(error, HTTPException):
+        return problem(error.status_code, error.detail, headers=error.headers)
+    if isinstance(error, Unavailable):
+        return problem(
+            503,
+            f"the database failed, and nothing was changed ({error}); try again",
+            None,
+            {"Retry-After": "2"},
+        )
+    return problem(404 if isinstance(error, NotFound) else 409, str(error))
+
+
+def add_problem_handlers(app: FastAPI) -> None:
+    async def handle(_: Request, error: Exception) -> JSONResponse:
+        return as_problem(error)
+
+    for kind in [RequestValidationError, InputError, HTTPException, Unavailable, NotFound, Conflict]:
+        app.add_exception_handler(kind, handle)

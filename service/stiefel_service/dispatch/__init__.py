@@ -1,0 +1,1 @@
+"""Pending runs to Dask, and results back to the store."""

@@ -1,0 +1,1 @@
+"""The specification of an experiment, its expansion into runs, and presets."""

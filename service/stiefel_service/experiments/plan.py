@@ -1,0 +1,148 @@
+"""An experiment with every default filled in, and the numbering of its runs.
+
+A plan is stored as JSON, so its keys and its numbering are part of the database format:
+run = (problem · seeds + seed position) · solvers + solver position, where problems go block by block,
+and within a block the last axis of the grid varies fastest.
+"""
+
+import dataclasses
+import itertools
+import json
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from stiefel.errors import InputError, unknown
+from stiefel.family import Outline
+from stiefel.matrices import MatrixFacts
+from stiefel.registry import FAMILIES
+from stiefel.steps.stopping import StopRules
+from stiefel_worker.messages import ProblemChoice, SolverChoice
+
+
+@dataclass(frozen=True)
+class Dataset:
+    id: str
+    name: str
+    digest: str
+    facts: MatrixFacts
+
+
+@dataclass(frozen=True)
+class Block:
+    family: str
+    grid: dict[str, list[Any]]
+    matrices: list[str]  # the parameters whose values are names of datasets
+    stop: StopRules
+
+    @property
+    def size(self) -> int:
+        return math.prod(map(len, self.grid.values()))
+
+    def problems(self) -> Iterator["GridPoint"]:
+        for values in itertools.product(*self.grid.values()):
+            yield GridPoint(self, dict(zip(self.grid, values, strict=True)))
+
+
+class GridPoint(NamedTuple):
+    """A problem: a family with a value for each parameter."""
+
+    block: Block
+    parameters: dict[str, Any]
+
+    @property
+    def family(self) -> str:
+        return self.block.family
+
+    def dataset_names(self) -> dict[str, str]:
+        return {
+            name: self.parameters[name] for name in self.block.matrices if self.parameters[name] is not None
+        }
+
+    def outline(self, datasets: dict[str, Dataset]) -> Outline:
+        facts = {name: datasets[dataset].facts for name, dataset in self.dataset_names().items()}
+        outline: Outline = FAMILIES[self.family].definition(**self.parameters | facts).outline()
+        return outline
+
+    def choice(self, datasets: dict[str, Dataset]) -> ProblemChoice:
+        digests = {name: datasets[dataset].digest for name, dataset in self.dataset_names().items()}
+        plain = {name: value for name, value in self.parameters.items() if name not in digests}
+        return ProblemChoice(self.family, plain, digests, self.block.stop)
+
+
+@dataclass(frozen=True)
+class Plan:
+    blocks: list[Block]
+    solvers: list[SolverChoice]
+    seeds: int | list[int]
+    datasets: dict[str, Dataset]
+    keep_history: bool = False
+    keep_solution: bool = False
+    baseline: str | None = None
+    margin: float = 1e-4
+    solved: str = "tolerance"
+
+    @cached_property
+    def problems(self) -> list[GridPoint]:
+        return [problem for block in self.blocks for problem in block.problems()]
+
+    @property
+    def seed_values(self) -> Sequence[int]:
+        return range(self.seeds) if isinstance(self.seeds, int) else self.seeds
+
+    @property
+    def labels(self) -> list[str]:
+        return [choice.label for choice in self.solvers]
+
+    @property
+    def parameter_names(self) -> list[str]:
+        return list(dict.fromkeys(name for block in self.blocks for name in block.grid))
+
+    @property
+    def instance_count(self) -> int:
+        return sum(block.size for block in self.blocks) * len(self.seed_values)
+
+    @property
+    def run_count(self) -> int:
+        return self.instance_count * len(self.solvers)
+
+    def position_of(self, label: str) -> int:
+        if label not in self.labels:
+            raise InputError("", unknown("solver label", label, self.labels))
+        return self.labels.index(label)
+
+    def locate(self, run: int) -> tuple[int, int, str]:
+        """The problem's position, the seed and the solver's label of a run."""
+        instance, solver = divmod(run, len(self.solvers))
+        problem, seed = divmod(instance, len(self.seed_values))
+        return problem, self.seed_values[seed], self.solvers[solver].label
+
+    def to_json(self) -> str:
+        return json.dumps(dataclasses.asdict(self), allow_nan=False)
+
+    @classmethod
+    def from_json(cls, text: str) -> "Plan":
+        stored = json.loads(text)
+        stored["blocks"] = [
+            Block(**block | {"stop": StopRules(**block["stop"])}) for block in stored["blocks"]
+        ]
+        stored["solvers"] = [SolverChoice(**choice) for choice in stored["solvers"]]
+        stored["datasets"] = {
+            name: Dataset(**dataset | {"facts": MatrixFacts(**dataset["facts"])})
+            for name, dataset in stored["datasets"].items()
+        }
+        return cls(**stored)
+
+
+def describe_parameters(parameters: dict[str, Any]) -> str:
+    return ", ".join(
+        f"{name}={format_value(value)}" for name, value in parameters.items() if value is not None
+    )
+
+
+def format_value(value: Any) -> str:
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return value if isinstance(value, str) else json.dumps(value)

@@ -1,0 +1,186 @@
+"""Checks a specification against the catalogue, the datasets and the limits, and makes its plan."""
+
+import itertools
+import json
+import math
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from stiefel.errors import InputError, LimitError, inside
+from stiefel.parameters import Parameters
+from stiefel.registry import FAMILIES, SOLVERS
+from stiefel.steps.stopping import StopRules
+from stiefel_service.experiments.plan import Block, Dataset, Plan, describe_parameters
+from stiefel_service.experiments.specification import (
+    ProblemBlock,
+    SolverBlock,
+    Specification,
+    checked_name,
+    known_keys,
+)
+from stiefel_service.settings import Settings
+from stiefel_worker.messages import SolverChoice
+
+FindDataset = Callable[[str], Dataset]  # raises InputError for an unknown one
+
+_MAX_SOLVERS = 1000
+
+
+def make_plan(specification: Specification, find_dataset: FindDataset, settings: Settings) -> Plan:
+    _check_size(specification, settings)
+    datasets: dict[str, Dataset] = {}
+
+    def dataset_name(reference: object) -> str:
+        if isinstance(reference, bool) or not isinstance(reference, str | int):
+            raise InputError("", f"expected a dataset's name, not {reference!r:.60}; upload the matrix first")
+        dataset = find_dataset(str(reference))
+        return datasets.setdefault(dataset.name, dataset).name
+
+    blocks = []
+    for position, block in enumerate(specification.problems):
+        with inside(f"problems[{position}]"):
+            blocks.append(_block(block, specification, dataset_name))
+    solvers = _solvers(specification.solvers)
+    plan = Plan(
+        blocks,
+        [choice for _, choice in solvers],
+        specification.seeds,
+        datasets,
+        specification.keep.history,
+        specification.keep.solution,
+        specification.analysis.baseline,
+        specification.analysis.margin,
+        specification.analysis.solved,
+    )
+    if plan.baseline is not None:
+        with inside("analysis.baseline"):
+            plan.position_of(plan.baseline)
+    _check_problems(plan, solvers, settings)
+    return plan
+
+
+def _count(grid: dict[str, Any]) -> int:
+    return math.prod(len(values) if isinstance(values, list) else 1 for values in grid.values())
+
+
+def _check_size(specification: Specification, settings: Settings) -> None:
+    """By multiplication alone, before anything is expanded."""
+    problems = sum(_count(block.grid) for block in specification.problems)
+    solvers = sum(_count(block.sweep) for block in specification.solvers)
+    seeds = specification.seeds if isinstance(specification.seeds, int) else len(specification.seeds)
+    for field, count, limit, what in [
+        ("problems", problems, settings.max_problems, "grid points (STIEFEL_MAX_PROBLEMS)"),
+        ("solvers", solvers, _MAX_SOLVERS, "solvers"),
+        ("seeds", problems * solvers * seeds, settings.max_runs, "runs (STIEFEL_MAX_RUNS)"),
+    ]:
+        if count > limit:
+            raise LimitError(field, f"this exceeds the limit of {limit:,} {what}; split the experiment")
+
+
+def _block(block: ProblemBlock, specification: Specification, dataset_name: Callable[[object], str]) -> Block:
+    family = FAMILIES[block.family.strip().casefold()]
+    parameters = family.parameters
+    with inside("grid"):
+        if not block.grid:
+            raise InputError("", f"is empty; give values for some of {', '.join(parameters.names)}")
+        grid = _axes(block.grid, parameters, dataset_name)
+        first = parameters.validate({name: values[0] for name, values in grid.items()})
+    with inside("stop"):
+        stop = StopRules(**specification.stop.model_dump() | block.stop.model_dump(exclude_unset=True))
+    defaults = {name: [value] for name, value in first.items() if name not in grid}
+    return Block(family.name, grid | defaults, parameters.matrices, stop)
+
+
+def _axes(
+    grid: dict[str, Any], parameters: Parameters, dataset_name: Callable[[object], str] = str
+) -> dict[str, list[Any]]:
+    axes = {}
+    for name, given in known_keys(grid, parameters.names, parameters.kind).items():
+        values = given if isinstance(given, list) else [given]
+        if not values:
+            raise InputError(name, "is empty; give at least one value")
+        if name in parameters.matrices:
+            with inside(name):
+                axes[name] = [None if value is None else dataset_name(value) for value in values]
+        else:
+            axes[name] = [parameters.validate_one(name, value) for value in values]
+        if (twice := _repeated(map(json.dumps, axes[name]))) is not None:
+            raise InputError(name, f"has {twice} twice, and its runs would count double; remove one")
+    return axes
+
+
+def _solvers(blocks: list[SolverBlock]) -> list[tuple[int, SolverChoice]]:
+    """Each solver, with the position of the block that it came from."""
+    choices: dict[str, tuple[int, SolverChoice]] = {}
+    for position, block in enumerate(blocks):
+        with inside(f"solvers[{position}]"):
+            for choice in _choices(block):
+                if choice.label in choices:
+                    raise InputError(
+                        "label", f"{choice.label!r} is used twice; give each entry its own label"
+                    )
+                choices[choice.label] = position, choice
+    return list(choices.values())
+
+
+def _choices(block: SolverBlock) -> Iterator[SolverChoice]:
+    entry = SOLVERS[block.solver.strip().casefold()]
+    with inside("options"):
+        fixed = known_keys(block.options, entry.parameters.names, "option")
+    with inside("sweep"):
+        axes = _axes(block.sweep, entry.parameters)
+        for name in axes.keys() & fixed.keys():
+            raise InputError(name, "is also in `options`; keep it in one place")
+    for values in itertools.product(*axes.values()):
+        swept = dict(zip(axes, values, strict=True))
+        with inside("options"):
+            options = entry.parameters.validate(fixed | swept)
+        label = block.label or entry.name
+        with inside("label"):
+            label = checked_name(f"{label}({describe_parameters(swept)})") if swept else label
+        yield SolverChoice(label, entry.name, options)
+
+
+def _check_problems(plan: Plan, solvers: list[tuple[int, SolverChoice]], settings: Settings) -> None:
+    seen: set[tuple[str, ...]] = set()
+    accepted_traits = set()
+    for position, block in enumerate(plan.blocks):
+        for problem in block.problems():
+            with inside(f"problems[{position}].grid"):
+                try:
+                    outline = problem.outline(plan.datasets)
+                except InputError as error:
+                    culprit = problem.dataset_names().get(error.field)
+                    raise InputError(
+                        error.field, f"{culprit!r} {error.reason}" if culprit else error.reason
+                    ) from None
+                if outline.peak_bytes > settings.max_instance_bytes:
+                    raise LimitError(
+                        "",
+                        f"{describe_parameters(problem.parameters)} needs about {outline.peak_bytes / 1e9:.3g} GB, "
+                        f"over the limit of {settings.max_instance_bytes / 1e9:.3g} GB "
+                        "(STIEFEL_MAX_INSTANCE_BYTES); choose a smaller size",
+                    )
+                if len(plan.blocks) > 1:
+                    identity = block.family, json.dumps(problem.parameters, sort_keys=True)
+                    if identity in seen:
+                        raise InputError(
+                            "",
+                            f"{describe_parameters(problem.parameters)} is in an earlier block too; remove one",
+                        )
+                    seen.add(identity)
+            if outline.traits not in accepted_traits:
+                for origin, choice in solvers:
+                    with inside(f"solvers[{origin}]"):
+                        name = f"{block.family!r} with {describe_parameters(problem.parameters)}"
+                        SOLVERS[choice.solver].require(outline.traits, name)
+                accepted_traits.add(outline.traits)
+
+
+def _repeated(values: Iterable[str]) -> str | None:
+    seen = set()
+    for value in values:
+        if value in seen:
+            return value
+        seen.add(value)
+    return None

@@ -1,0 +1,174 @@
+"""The shape of an experiment as a user writes it."""
+
+import unicodedata
+from collections.abc import Collection, Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+
+from stiefel.errors import InputError, unknown
+
+MAX_SEED = 2**63 - 1  # the databases' largest integer
+
+
+def checked_name(name: str) -> str:
+    name = unicodedata.normalize("NFC", name.strip())
+    if not 1 <= len(name) <= 120 or any(unicodedata.category(c) in ["Cc", "Cs", "Zl", "Zp"] for c in name):
+        raise InputError("", "must be one line of 1 to 120 characters, without control characters")
+    return name
+
+
+def known_keys(given: Mapping[Any, Any], valid: Collection[str], kind: str) -> dict[str, Any]:
+    """`given` with its keys spelt as in `valid`, whatever their letter case."""
+    by_folded = {name.casefold(): name for name in valid}
+    result: dict[str, Any] = {}
+    for key, value in given.items():
+        name = key if key in valid else by_folded.get(str(key).strip().casefold())
+        if name is None:
+            raise InputError(str(key), unknown(kind, key, valid))
+        if name in result:
+            raise InputError(str(key), "this key appears twice in one place; keep one")
+        result[name] = value
+    return result
+
+
+def _no_boolean(value: object) -> object:
+    if isinstance(value, bool):
+        raise InputError("", f"should be a number, but it is {str(value).lower()}")
+    return value
+
+
+Name = Annotated[str, AfterValidator(checked_name)]
+Tolerance = Annotated[float, Field(ge=0), BeforeValidator(_no_boolean)]
+Count = Annotated[int, Field(ge=0, lt=2**31), BeforeValidator(_no_boolean)]
+Seed = Annotated[int, Field(ge=0, le=MAX_SEED), BeforeValidator(_no_boolean)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True, coerce_numbers_to_str=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, given: Any) -> Any:
+        return known_keys(given, cls.model_fields, "key") if isinstance(given, dict) else given
+
+
+class Stop(Section):
+    """A run has converged when kkt <= max(atol, rtol · kkt(x0))."""
+
+    rtol: Tolerance = 1e-6
+    atol: Tolerance = 0.0
+    max_iterations: Count = 10_000
+    max_seconds: Tolerance | None = None
+    xtol: Tolerance | None = Field(None, description="stall when ‖X − X₋‖/√n is this small, and ftol is met")
+    ftol: Tolerance | None = Field(None, description="stall when |f − f₋|/(|f₋| + 1) is, and xtol is met")
+    window: Count | None = Field(
+        None, description="also stall when their means over this many are within 10×"
+    )
+
+
+class Keep(Section):
+    history: bool = False
+    solution: bool = False
+
+
+class ProblemBlock(Section):
+    family: str
+    grid: dict[str, Any] = Field(
+        description="a Cartesian product of parameter values; a scalar is a list of one"
+    )
+    stop: Stop = Field(Stop(), description="overrides the experiment's rules, key by key")
+
+
+class SolverBlock(Section):
+    solver: str
+    label: Name | None = None
+    options: dict[str, Any] = {}
+    sweep: dict[str, Any] = Field({}, description="a grid of options; each point is a solver of its own")
+
+
+class Analysis(Section):
+    """The defaults of this experiment's summaries and profiles."""
+
+    solved: Literal["tolerance", "stopped"] = Field(
+        "tolerance",
+        description="what a profile counts as solved; 'stopped' includes stalls, as the papers do",
+    )
+    baseline: Name | None = Field(None, description="the label that NBetter and NWorse compare with")
+    margin: Tolerance = Field(1e-4, description="values closer than this count as the same minimum")
+
+
+class Specification(Section):
+    name: Name = "experiment"
+    description: str = Field("", max_length=4000)
+    problems: list[ProblemBlock] = Field(min_length=1, max_length=10_000)
+    solvers: list[SolverBlock] = Field(min_length=1, max_length=1000, description="names, or objects")
+    seeds: Annotated[int, Field(ge=1, le=MAX_SEED)] | Annotated[list[Seed], Field(min_length=1)] = Field(
+        1, description="a count, for 0 to count − 1, or a list"
+    )
+    stop: Stop = Stop()
+    keep: Keep = Keep()
+    analysis: Analysis = Analysis()
+    quick: dict[str, Any] = Field({}, description="keys that replace the ones above in a quick run")
+
+    @field_validator("solvers", mode="before", json_schema_input_type=list[str | SolverBlock])
+    @classmethod
+    def _expand_names(cls, given: Any) -> Any:
+        if not isinstance(given, list):
+            return given
+        return [{"solver": entry} if isinstance(entry, str) else entry for entry in given]
+
+    @field_validator("seeds", mode="wrap")
+    @classmethod
+    def _check_seeds(cls, given: Any, validate: Any) -> Any:
+        try:
+            seeds = validate(_no_boolean(given))
+        except ValidationError:
+            raise InputError(
+                "", "give a count of at least 1, or a list of whole numbers from 0 to 2^63 − 1"
+            ) from None
+        if isinstance(seeds, list) and len(set(seeds)) < len(seeds):
+            raise InputError("", "a seed appears twice, and its runs would count double; remove one")
+        return seeds
+
+    def as_written(self) -> dict[str, Any]:
+        document = self.model_dump(mode="json", exclude_unset=True)
+        solvers = [entry["solver"] if len(entry) == 1 else entry for entry in document["solvers"]]
+        return {"name": self.name, **document, "solvers": solvers}
+
+
+def read_specification(document: Mapping[str, Any], quick: bool = False) -> Specification:
+    try:
+        specification = Specification.model_validate(document)
+        if not quick:
+            return specification
+        if not specification.quick:
+            raise InputError("quick", "this specification has no quick size; run it in full")
+        overrides = known_keys(specification.quick, Specification.model_fields, "key")
+        full = {key: value for key, value in specification.as_written().items() if key != "quick"}
+        return Specification.model_validate(full | overrides)
+    except ValidationError as error:
+        raise input_error(error.errors()[0]) from None
+
+
+def input_error(detail: Mapping[str, Any]) -> InputError:
+    """One of pydantic's findings, in our form."""
+    path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in detail["loc"])
+    cause = detail.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        return InputError(f"{path}.{cause.field}".strip("."), cause.reason)
+    reason = {
+        "missing": "missing; add this key",
+        "too_short": "is empty; give at least one entry",
+        "model_type": f"should be an object with keys and values, but it is {detail['input']!r:.60}",
+    }.get(detail["type"], f"{detail['msg']}, but it is {detail['input']!r:.60}")
+    return InputError(path.strip("."), reason)

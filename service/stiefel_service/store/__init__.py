@@ -1,0 +1,25 @@
+"""The database, which is the only truth: experiments, their results, and datasets."""
+
+from sqlalchemy import URL
+
+from stiefel_service.store.database import Database
+from stiefel_service.store.datasets import Datasets
+from stiefel_service.store.experiments import Experiments
+from stiefel_service.store.migrations import migrate
+from stiefel_service.store.results import Results
+
+
+class Store:
+    def __init__(self, url: URL) -> None:
+        self.database = Database(url)
+        try:
+            migrate(self.database)
+        except BaseException:
+            self.close()
+            raise
+        self.experiments = Experiments(self.database)
+        self.results = Results(self.database)
+        self.datasets = Datasets(self.database)
+
+    def close(self) -> None:
+        self.database.close()

@@ -1,0 +1,43 @@
+"""Brings a database to this release's schema, in one transaction."""
+
+from pathlib import Path
+
+from alembic import command
+from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import Connection
+
+from stiefel_service.errors import SetupError
+from stiefel_service.store.database import Database
+
+
+def migrate(database: Database) -> None:
+    config = Config()
+    config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
+    scripts = ScriptDirectory.from_config(config)
+    with database.reading() as connection:
+        if _revision(connection, scripts) == scripts.get_current_head():
+            return
+        # Alembic alters a SQLite table by copying it, and dropping the original would cascade.
+        connection.exec_driver_sql("PRAGMA foreign_keys = OFF")
+        try:
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+            config.attributes["connection"] = connection
+            command.upgrade(config, "head")
+            if connection.exec_driver_sql("PRAGMA foreign_key_check").first():
+                raise SetupError(
+                    "upgrading the database would break its references, so it was left as it was"
+                )
+            connection.commit()
+        finally:
+            connection.invalidate()  # its pragma must not reach the pool
+
+
+def _revision(connection: Connection, scripts: ScriptDirectory) -> str | None:
+    revision = MigrationContext.configure(connection).get_current_revision()
+    if revision is not None and revision not in [script.revision for script in scripts.walk_revisions()]:
+        raise SetupError(
+            f"the database has schema {revision}, from a newer release, and was not touched; upgrade stiefel-lab"
+        )
+    return revision

@@ -1,0 +1,61 @@
+import pytest
+from tests.service.tables import FAILED, PENDING, runs_of
+
+from stiefel_service.analysis.profiles import performance_profile
+from stiefel_service.analysis.runs import Metric, Solved
+
+
+def profile(columns, metric=Metric.NIT, rule=Solved.TOLERANCE):
+    answer = performance_profile(runs_of(columns), metric, rule).as_json()
+    curves = {
+        label: list(zip(c["ratio"], c["fraction"], strict=True)) for label, c in answer["curves"].items()
+    }
+    return answer["instances"], curves
+
+
+def test_each_curve_steps_at_the_ratios_to_the_best():
+    # Ratios: a = 1, 2, 1, 1; b = 2, 1, 4, 2.
+    assert profile({"a": [1, 6, 2, 5], "b": [2, 3, 8, 10]}) == (
+        4,
+        {"a": [(1, 0.75), (2, 1)], "b": [(1, 0.25), (2, 0.75), (4, 1)]},
+    )
+
+
+def test_a_tie_is_a_win_for_both():
+    assert profile({"a": [3, 4], "b": [3, 8]}) == (2, {"a": [(1, 1)], "b": [(1, 0.5), (2, 1)]})
+
+
+def test_a_failure_stays_in_the_denominator_and_never_sets_the_best_cost():
+    assert profile({"a": [FAILED, 2], "b": [9, 6]}) == (2, {"a": [(1, 0.5)], "b": [(1, 0.5), (3, 1)]})
+
+
+def test_an_instance_that_nobody_solves_counts_against_everybody():
+    assert profile({"a": [1, FAILED], "b": [2, ("crashed", None)]}) == (2, {"a": [(1, 0.5)], "b": [(2, 0.5)]})
+
+
+def test_a_solver_that_solves_nothing_has_no_steps():
+    assert profile({"a": [1], "b": [FAILED]}) == (1, {"a": [(1, 1)], "b": []})
+
+
+def test_a_cost_of_zero_counts_as_one_iteration():
+    assert profile({"a": [0, 0], "b": [0, 5]}) == (2, {"a": [(1, 1)], "b": [(1, 0.5), (5, 1)]})
+
+
+def test_a_time_of_zero_counts_as_a_microsecond():
+    _, curves = profile({"a": [0.0], "b": [0.001]}, Metric.CPU_SECONDS)
+    assert curves["b"] == [(pytest.approx(1000), 1)]
+
+
+def test_a_half_finished_experiment_uses_the_instances_that_all_have_finished():
+    columns = {"a": [1, 1, PENDING, 4], "b": [2, PENDING, PENDING, 2]}
+    assert profile(columns) == (2, {"a": [(1, 0.5), (2, 1)], "b": [(1, 0.5), (2, 1)]})
+
+
+def test_an_experiment_without_results_has_empty_curves():
+    assert profile({"a": [PENDING], "b": [1]}) == (0, {"a": [], "b": []})
+
+
+def test_a_stall_is_solved_only_by_the_papers_rule():
+    columns = {"a": [("stalled", 1)], "b": [2]}
+    assert profile(columns)[1] == {"a": [], "b": [(1, 1)]}
+    assert profile(columns, rule=Solved.STOPPED)[1] == {"a": [(1, 1)], "b": [(2, 1)]}

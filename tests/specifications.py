@@ -1,0 +1,21 @@
+EASY = {"n": 20, "p": 2, "eta": 1.2, "zeta": 2}  # a few milliseconds a run
+
+
+def specification(family="brockett", grid=None, solvers=("afbb", "optm"), **rest):
+    grid = EASY if grid is None else grid
+    return {"problems": [{"family": family, "grid": grid}], "solvers": list(solvers), **rest}
+
+
+def endless(**rest):
+    """Runs that take minutes each."""
+    stop = {"rtol": 0, "max_iterations": 10**8}
+    return specification(
+        "nonlinear-eigen", {"n": 20_000, "p": 60}, ["expen-cg"], **{"stop": stop, "seeds": 4} | rest
+    )
+
+
+def without_timings(rows):
+    return [
+        {key: value for key, value in row.items() if key not in ["cpu_seconds", "wall_seconds", "worker"]}
+        for row in rows
+    ]

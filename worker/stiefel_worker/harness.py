@@ -1,0 +1,119 @@
+"""Makes the runs of one instance, and judges them without taking a solver's word."""
+
+import dataclasses
+import io
+import math
+import traceback
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+import stiefel
+from stiefel.driver import Driver
+from stiefel.problem import checked_answer
+from stiefel.registry import FAMILIES, SOLVERS
+from stiefel_worker.matrix_cache import MatrixCache
+from stiefel_worker.messages import CRASHED, ERROR, Batch, Job, Outcome, Run
+
+_FEASIBLE = 1e-8
+
+
+class Harness:
+    def __init__(self, matrices: MatrixCache) -> None:
+        self._matrices = matrices
+        self._warm: set[tuple[str, str, str]] = set()
+        self._last_optimum: tuple[object, float | None] = None, None
+
+    def outcomes(self, job: Job, batch: Batch, starting: Callable[[], None]) -> Iterator[Outcome]:
+        """One outcome for each run, whatever happens. `starting` is called as a time limit begins."""
+        try:
+            with np.errstate(all="ignore"):
+                instance, optimum = self._generate(job)
+        except Exception as error:
+            yield from (_failure(run, error, "while generating the instance: ") for run in job.runs)
+            return
+        starting()
+        for run in job.runs:
+            try:
+                if self._warm_up(instance, job, run):
+                    starting()
+                outcome = _measure(instance, job, run, batch)
+            except (Exception, SystemExit) as error:
+                outcome = _failure(run, error)
+            yield outcome._replace(optimum=optimum)
+
+    def _generate(self, job: Job) -> tuple[stiefel.Instance, float | None]:
+        problem = job.problem
+        matrices = {name: self._matrices[digest] for name, digest in problem.matrices.items()}
+        parameters = {**problem.parameters, **matrices}
+        instance = stiefel.generate(problem.family, seed=job.seed, **parameters)
+        if not matrices or FAMILIES[problem.family].definition(**parameters).outline().seeded:
+            return instance, _finite(instance.optimum)
+        # A dataset's optimum can cost more than the runs, and every seed shares it.
+        if self._last_optimum[0] != problem:
+            self._last_optimum = problem, _finite(instance.optimum)
+        return instance, self._last_optimum[1]
+
+    def _warm_up(self, instance: stiefel.Instance, job: Job, run: Run) -> bool:
+        """Keep lazy imports and first calls into BLAS off the clock."""
+        key = job.problem.family, run.solver.solver, repr(run.solver.options)
+        if key in self._warm:
+            return False
+        self._warm.add(key)
+        rules = dataclasses.replace(job.problem.stop, max_iterations=min(2, job.problem.stop.max_iterations))
+        Driver(instance.problem, rules).run(
+            SOLVERS[run.solver.solver], run.solver.options, instance.x0.copy()
+        )
+        return True
+
+
+def _measure(instance: stiefel.Instance, job: Job, run: Run, batch: Batch) -> Outcome:
+    problem, manifold = instance.problem, instance.problem.manifold
+    driver = Driver(problem, job.problem.stop, history=batch.keep_history)
+    result = driver.run(SOLVERS[run.solver.solver], run.solver.options, instance.x0.copy())
+    with np.errstate(all="ignore"):
+        fun, gradient = checked_answer(problem.value_and_gradient(result.x), manifold.shape)
+        kkt, feasibility = manifold.kkt(result.x, gradient), manifold.feasibility(result.x)
+    solved = math.isfinite(fun) and kkt <= result.tolerance and feasibility <= _FEASIBLE
+    # Only an oracle that answers differently the second time can make the judge disagree.
+    status = stiefel.Status.STALLED if result.success and not solved else result.status
+    return Outcome(
+        run=run.number,
+        status=status.value,
+        solved=bool(solved and result.success),
+        fun=_finite(fun),
+        kkt=_finite(kkt),
+        feasibility=_finite(feasibility),
+        nit=result.nit,
+        nfev=result.nfev,
+        cpu_seconds=result.cpu_seconds,
+        wall_seconds=result.wall_seconds,
+        history=None if result.history is None else _packed_history(result),
+        solution=_packed_solution(result) if batch.keep_solution else None,
+    )
+
+
+def _failure(run: Run, error: BaseException, context: str = "") -> Outcome:
+    if isinstance(error, MemoryError):
+        return Outcome(run.number, CRASHED, error=f"{context}out of memory: {error}")
+    summary = traceback.format_exception_only(error)[-1].strip()[:1000]
+    frames = "".join(traceback.format_tb(error.__traceback__)[-6:])
+    text = f"{context}{summary}\nTraceback (most recent call last):\n{frames}"[:6000]
+    # Databases refuse NUL and lone surrogates.
+    return Outcome(run.number, ERROR, error=text.replace("\0", "").encode(errors="replace").decode())
+
+
+def _finite(number: float | None) -> float | None:
+    return float(number) if number is not None and math.isfinite(number) else None
+
+
+def _packed_history(result: stiefel.Result) -> bytes:
+    packed = io.BytesIO()
+    np.savez_compressed(packed, allow_pickle=False, **(result.history or {}))
+    return packed.getvalue()
+
+
+def _packed_solution(result: stiefel.Result) -> bytes:
+    packed = io.BytesIO()
+    np.save(packed, result.x, allow_pickle=False)
+    return packed.getvalue()

@@ -1,0 +1,89 @@
+"""What travels between the dispatcher and a worker: descriptions one way, outcomes the other."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Any, NamedTuple
+
+from stiefel.steps.stopping import StopRules
+
+ERROR, KILLED, CRASHED = "error", "killed", "crashed"  # the statuses that the harness adds
+
+
+@dataclass(frozen=True)
+class SolverChoice:
+    label: str
+    solver: str
+    options: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class ProblemChoice:
+    family: str
+    parameters: Mapping[str, Any]
+    matrices: Mapping[str, str]  # parameter name -> content hash
+    stop: StopRules
+
+
+class Run(NamedTuple):
+    number: int
+    solver: SolverChoice
+
+
+class Job(NamedTuple):
+    """One instance, and its runs in the order in which to make them."""
+
+    problem: ProblemChoice
+    seed: int
+    runs: tuple[Run, ...]
+
+
+@dataclass(frozen=True)
+class Batch:
+    jobs: tuple[Job, ...]
+    keep_history: bool = False
+    keep_solution: bool = False
+    threads: int = 1
+    budget_seconds: float = 2.0  # no job starts after this; the dispatcher sends the rest again
+    peak_bytes: int = 0
+
+    @property
+    def digests(self) -> set[str]:
+        return {digest for job in self.jobs for digest in job.problem.matrices.values()}
+
+
+class Outcome(NamedTuple):
+    """How one run ended. None stands for a number that is unknown or not finite."""
+
+    run: int
+    status: str
+    solved: bool = False
+    fun: float | None = None
+    optimum: float | None = None
+    kkt: float | None = None
+    feasibility: float | None = None
+    nit: int | None = None
+    nfev: int | None = None
+    cpu_seconds: float | None = None
+    wall_seconds: float | None = None
+    error: str | None = None
+    history: bytes | None = None
+    solution: bytes | None = None
+
+
+@dataclass
+class Report:
+    """The outcomes of a batch. Runs that it lacks have not been made."""
+
+    worker: str
+    outcomes: list[Outcome] = field(default_factory=list)
+    environment: dict[str, Any] | None = None
+    seconds: float = 0.0
+    missing_matrices: frozenset[str] = frozenset()
+
+
+class Signal(Enum):
+    """What the child process says between outcomes."""
+
+    SOLVING = "a run's time limit begins now, as it does after each outcome of the same job"
+    DONE = "the batch is over"
