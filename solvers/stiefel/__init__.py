@@ -5,8 +5,9 @@ The names in ``__all__`` are the public interface; submodules may change between
 
 from stiefel.formats import read_matrix
 from stiefel.instance import Instance, generate
-from stiefel.manifolds import Stiefel
+from stiefel.manifolds import Grassmann, Projectors, Stiefel
 from stiefel.minimize import minimize
+from stiefel.penalty import exact_penalty
 from stiefel.problem import Problem
 from stiefel.registry import list_families, list_solvers
 from stiefel.result import Result, Status
@@ -15,12 +16,15 @@ from stiefel.taylor import check_gradient
 __version__ = "0.1.0"
 
 __all__ = [
+    "Grassmann",
     "Instance",
     "Problem",
+    "Projectors",
     "Result",
     "Status",
     "Stiefel",
     "check_gradient",
+    "exact_penalty",
     "generate",
     "list_families",
     "list_solvers",

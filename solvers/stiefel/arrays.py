@@ -1,7 +1,8 @@
-"""Array types and the few operations that every formula uses."""
+"""Array types and the few operations that every formula uses. All of them hold for complex entries too."""
 
 import math
-from typing import Any, TypeAlias
+from collections.abc import Callable
+from typing import Any, Generic, Self, TypeAlias, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +13,14 @@ Matrix: TypeAlias = Any  # an ndarray or a SciPy sparse array, which has no type
 EPSILON = float(np.finfo(float).eps)
 
 
+def adjoint(A: Array) -> Array:
+    """Aᴴ; a view where A is real."""
+    return A.conj().T
+
+
 def inner(A: Array, B: Array) -> float:
-    """The Frobenius inner product."""
-    return float(np.vdot(A, B))
+    """The real Frobenius inner product."""
+    return float(np.vdot(A, B).real)
 
 
 def norm(A: Array) -> float:
@@ -27,22 +33,70 @@ def norm(A: Array) -> float:
 
 
 def sym(M: Array) -> Array:
-    half: Array = 0.5 * (M + M.T)
-    return half
+    S: Array = M + M.conj().T
+    S *= 0.5
+    return S
 
 
 def skew(M: Array) -> Array:
-    half: Array = 0.5 * (M - M.T)
-    return half
+    K: Array = M - M.conj().T
+    K *= 0.5
+    return K
 
 
 def add_to_diagonal(M: Array, shift: float | Array) -> Array:
     """M + diag(shift), overwriting M."""
-    M.flat[:: len(M) + 1] += shift
+    diagonal = M.ravel("K")[:: len(M) + 1] if M.flags.forc else np.einsum("ii->i", M)
+    diagonal += shift
     return M
 
 
 def column_inner(A: Array, B: Array) -> Array:
-    """diag(AᵀB)."""
-    products: Array = np.einsum("ij,ij->j", A, B)
+    """Re diag(AᴴB)."""
+    products: Array = np.einsum("ij,ij->j", A.conj(), B).real
     return products
+
+
+def residual(V: Array, X: Array, M: Array) -> Array:
+    """V − XM with one allocation."""
+    R: Array = np.dot(X, M)
+    np.subtract(V, R, out=R)
+    return R
+
+
+def stepped(X: Array, tau: float, D: Array) -> Array:
+    """X − τD with one allocation."""
+    V = D * -tau
+    V += X
+    return V
+
+
+def gaussian(rng: np.random.Generator, shape: tuple[int, ...], dtype: type = float) -> Array:
+    real = rng.standard_normal(shape)
+    return real + 1j * rng.standard_normal(shape) if dtype is complex else real
+
+
+def as_reals(X: Array) -> Array:
+    """X's entries as one real vector, with a complex entry as two. A view where that is possible."""
+    return np.ascontiguousarray(X).reshape(-1).view(float)
+
+
+Value = TypeVar("Value")
+
+
+class lazy(Generic[Value]):
+    """functools.cached_property without the lock that makes it slow in Python 3.11."""
+
+    def __init__(self, compute: Callable[[Any], Value]) -> None:
+        self._compute = compute
+        self.__doc__ = compute.__doc__
+
+    @overload
+    def __get__(self, instance: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, instance: object, owner: type) -> Value: ...
+    def __get__(self, instance: object, owner: type) -> "Value | Self":
+        if instance is None:
+            return self
+        value = instance.__dict__[self._compute.__name__] = self._compute(instance)
+        return value

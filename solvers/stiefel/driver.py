@@ -54,7 +54,6 @@ class Driver:
         self._callback = callback
         self._history: list[tuple[float, ...]] | None = [] if history else None
         self._nit = 0
-        self._tolerance = math.nan
 
     def run(self, solver: SolverEntry, options: Mapping[str, Any], x0: Array) -> Result:
         self._clock = Clock()
@@ -74,10 +73,10 @@ class Driver:
         if math.isnan(start.value):
             raise Halt(Status.NON_FINITE)
         rules, objective = self._rules, self._objective
-        self._tolerance = max(rules.atol, rules.rtol * start.kkt, objective.floor(start))
-        if start.kkt > self._tolerance:
+        objective.tolerance = max(rules.atol, rules.rtol * start.kkt, objective.floor(start))
+        if start.kkt > objective.tolerance:
             objective.measure_curvature(start)
-            self._tolerance = max(self._tolerance, objective.floor(start))
+            objective.tolerance = max(objective.tolerance, objective.floor(start))
         self._watch(start)
         self._stop_if_converged(start)
         self._stop_at_limits()
@@ -94,7 +93,7 @@ class Driver:
         self._stop_at_limits()
 
     def _stop_if_converged(self, point: Point) -> None:
-        if point.kkt <= self._tolerance:
+        if point.kkt <= self._objective.tolerance:
             settled = self._settled(point)
             if self._meets_tolerance(settled):
                 self._latest = settled
@@ -114,7 +113,10 @@ class Driver:
         return point if point.exact else self._objective.evaluate(point.x)
 
     def _meets_tolerance(self, point: Point) -> bool:
-        return math.isfinite(point.value) and self._manifold.kkt(point.x, point.gradient) <= self._tolerance
+        return (
+            math.isfinite(point.value)
+            and self._manifold.kkt(point.x, point.gradient) <= self._objective.tolerance
+        )
 
     def _watch(self, point: Point) -> None:
         if self._history is None and self._callback is None:
@@ -127,7 +129,9 @@ class Driver:
             if self._callback is not None and self._nit > 0:
                 try:
                     answer = self._callback(
-                        Progress(nit=self._nit, x=point.x.copy(), fun=point.value, kkt=kkt)
+                        Progress(
+                            nit=self._nit, x=self._manifold.unpack(point.x.copy()), fun=point.value, kkt=kkt
+                        )
                     )
                 except StopIteration:
                     answer = True
@@ -143,11 +147,11 @@ class Driver:
             status = Status.CONVERGED
         return Result(
             status=status,
-            x=point.x,
+            x=self._manifold.unpack(point.x),
             fun=point.value,
             kkt=self._manifold.kkt(point.x, point.gradient),
             feasibility=self._manifold.feasibility(point.x),
-            tolerance=self._tolerance,
+            tolerance=self._objective.tolerance,
             nit=self._nit,
             nfev=self._objective.evaluations,
             cpu_seconds=cpu_seconds,

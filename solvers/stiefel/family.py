@@ -13,6 +13,10 @@ from stiefel.traits import Trait
 
 Rows = Annotated[int, Option("the number of rows of X", ge=1, lt=2**31)]
 Columns = Annotated[int, Option("the number of columns of X", ge=1, lt=2**31)]
+OptionalRows = Annotated[int | None, Option("the number of rows of X, for a random instance", ge=1, lt=2**31)]
+OptionalColumns = Annotated[
+    int | None, Option("the number of columns of X, for a random instance", ge=1, lt=2**31)
+]
 
 
 @dataclass(frozen=True)

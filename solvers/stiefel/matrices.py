@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse
 
-from stiefel.arrays import Matrix
+from stiefel.arrays import Array, Matrix
 from stiefel.errors import InputError
 
 _ROUNDING_ASYMMETRY = 1e-10  # relative to the largest entry
@@ -94,3 +94,8 @@ def _asymmetry(A: Matrix) -> float:
 def symmetrized(A: Matrix) -> Matrix:
     """A without the asymmetry that rounding left in it; A itself if there is none."""
     return A if _asymmetry(A) == 0 else as_matrix((A + A.conj().T) / 2)
+
+
+def dense(A: Matrix) -> Array:
+    array: Array = A.toarray() if scipy.sparse.issparse(A) else A
+    return array

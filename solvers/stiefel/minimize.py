@@ -10,7 +10,7 @@ from stiefel.arrays import Array
 from stiefel.driver import Callback, Driver
 from stiefel.errors import InputError, inside
 from stiefel.manifolds.base import Manifold
-from stiefel.problem import Problem, checked_array
+from stiefel.problem import Problem
 from stiefel.registry import SOLVERS
 from stiefel.result import Result
 from stiefel.seeds import start_stream
@@ -48,9 +48,9 @@ def minimize(
     if callback is not None and not callable(callback):
         raise InputError("callback", "expected a function of one argument")
     entry = SOLVERS[solver]
-    entry.require(problem.traits, "this problem")
     with inside("options"):
         settings = entry.parameters.validate(options) if options else {}
+    entry.require(problem.traits, settings, "this problem")
     rules = StopRules(
         rtol=rtol,
         atol=atol,
@@ -68,7 +68,7 @@ def checked_start(manifold: Manifold, x0: ArrayLike | None, seed: int) -> Array:
     """A copy of x0 that is on the manifold to rounding."""
     if x0 is None:
         return manifold.random_point(start_stream(seed))
-    X = checked_array(x0, manifold.shape, "x0", "a start")
+    X = manifold.pack(x0, "x0", "a start")
     if not np.isfinite(X).all():
         raise InputError("x0", "has NaN or infinite entries; give a finite start, or none for a random one")
     distance = manifold.feasibility(X)

@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
-from stiefel.arrays import EPSILON, Array, norm
+from stiefel.arrays import EPSILON, Array, inner, norm, stepped
 from stiefel.manifolds.base import Point
-from stiefel.problem import Problem, checked_answer
+from stiefel.problem import Problem, apply_operator, ask_oracle
 from stiefel.quadratic import QuadraticProblem
 
 
 class Objective:
+    """A Hessian product counts as an evaluation, since it costs about as much."""
+
     def __init__(self, problem: Problem, report: Callable[[Point], None]) -> None:
         self.problem = problem
         self.manifold = problem.manifold
@@ -19,18 +22,37 @@ class Objective:
         self.form = problem.form if isinstance(problem, QuadraticProblem) else None
         self.evaluations = 0
         self.curvature = 0.0
+        self.tolerance = math.nan  # the kkt at which the driver will stop the run
 
     def evaluate(self, X: Array, exact: bool = True) -> Point:
         """The point at X. Its value is NaN unless both the value and the gradient are finite."""
         self.evaluations += 1
         if self.form is None:
-            answer = checked_answer(self.problem.value_and_gradient(X), self.manifold.shape)
-            point = self.manifold.point(X, *answer, exact)
+            point = self.manifold.point(X, *ask_oracle(self.problem, X), exact)
         else:
             point = self.form.point(self.manifold, X, self.form.operator @ X, exact)
         if not math.isfinite(point.value + point.gradient_norm):
             point.value = math.nan
         return point
+
+    def euclidean_hessian(self, point: Point, V: Array) -> Array:
+        """∇²f[V], by a finite difference where the problem has no Hessian."""
+        if self.problem.hessian is not None:
+            self.evaluations += 1
+            return apply_operator(self.problem, "hessian", point.x, V)
+        t = 1e-7 * self.manifold.radius / (norm(V) or 1.0)
+        product: Array = (self.evaluate(stepped(point.x, -t, V)).gradient - point.gradient) / t
+        return product
+
+    def hessian(self, point: Point, V: Array) -> Array:
+        """The Riemannian Hessian applied to a tangent vector."""
+        return point.tangent(self.euclidean_hessian(point, V) - point.weingarten(V))
+
+    def precondition(self, point: Point, V: Array) -> Array:
+        """The preconditioner applied to a tangent vector; V itself where there is none."""
+        if self.problem.preconditioner is None:
+            return V
+        return point.tangent(apply_operator(self.problem, "preconditioner", point.x, V))
 
     def measure_curvature(self, start: Point) -> None:
         """Spend one evaluation to learn how fast G changes near the start.
@@ -38,17 +60,29 @@ class Objective:
         ‖G‖ alone cannot tell rounding error from a small gradient: at a minimum of a least-squares
         problem, G is nothing but rounding error.
         """
-        noise = np.random.default_rng(0).random(self.manifold.shape) - 0.5
-        nearby = self.manifold.project(start.x + 1e-4 / norm(noise) * noise)
+        noise = np.resize(_noise(), start.x.shape)
+        nearby = self.manifold.retract(start.x + 1e-4 * self.manifold.radius / norm(noise) * noise)
         distance = norm(nearby - start.x)
-        if distance > 1e-8:
+        if distance > 1e-8 * self.manifold.radius:
             change = norm(self.evaluate(nearby).gradient - start.gradient)
             self.curvature = change / distance if math.isfinite(change) else 0.0
 
     def floor(self, point: Point) -> float:
         """The kkt below which rounding errors in X and G hide any progress."""
-        return 100 * EPSILON * max(point.gradient_norm, self.curvature * math.sqrt(point.x.shape[1]))
+        return 100 * EPSILON * max(point.gradient_norm, self.curvature * self.manifold.radius)
 
     def noise(self, point: Point) -> float:
         """The change in f that rounding alone can cause near `point`."""
-        return 8 * EPSILON * abs(point.value) + self.floor(point)
+        return 8 * EPSILON * abs(point.value) + self.floor(point) * self.manifold.radius
+
+    def change(self, origin: Point, point: Point) -> float:
+        """f(point) − f(origin). Where rounding hides it, the trapezoid rule on the slopes still sees it."""
+        change = point.value - origin.value
+        if abs(change) <= self.noise(origin):
+            return 0.5 * inner(origin.riemannian_gradient + point.riemannian_gradient, point.x - origin.x)
+        return change
+
+
+@lru_cache(maxsize=1)
+def _noise() -> Array:
+    return np.random.default_rng(0).standard_normal(4099)  # a prime, so that it does not repeat row by row

@@ -1,16 +1,18 @@
 """A problem: a manifold, a value and a gradient, and whatever structure it chooses to offer."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from stiefel.arrays import Array
 from stiefel.errors import InputError
+from stiefel.manifolds import Grassmann
 from stiefel.manifolds.base import Manifold
 from stiefel.traits import Trait
 
-Oracle = Callable[[Array], tuple[float, Array]]
-Product = Callable[[Array, Array], Array]
+Oracle = Callable[[Any], tuple[Any, Any]]
+Operator = Callable[[Any, Any], Any]
 
 
 class Problem:
@@ -25,8 +27,8 @@ class Problem:
         manifold: Manifold,
         value_and_gradient: Oracle,
         *,
-        hessian: Product | None = None,
-        preconditioner: Product | None = None,
+        hessian: Operator | None = None,
+        preconditioner: Operator | None = None,
     ) -> None:
         if not isinstance(manifold, Manifold):
             raise InputError("manifold", f"expected one such as stiefel.Stiefel(n, p), not {manifold!r}")
@@ -42,7 +44,8 @@ class Problem:
 
     @property
     def traits(self) -> frozenset[Trait]:
-        return self.manifold.traits
+        invariant = isinstance(self.manifold, Grassmann)
+        return self.manifold.traits | ({Trait.INVARIANT_PLUS_LINEAR} if invariant else set())
 
     def __repr__(self) -> str:
         return f"Problem({self.manifold!r})"
@@ -56,30 +59,34 @@ class InvariantProblem(Problem):
         return super().traits | {Trait.INVARIANT_PLUS_LINEAR}
 
 
-def checked_answer(answer: object, shape: tuple[int, int]) -> tuple[float, Array]:
-    """An oracle's answer as a float and a new array, since the oracle may reuse its buffer."""
+def ask_oracle(problem: Problem, X: Array) -> tuple[float, Array]:
+    """The value and the gradient at X, checked."""
+    answer: object = problem.value_and_gradient(problem.manifold.unpack(X))
     if not isinstance(answer, tuple | list) or len(answer) != 2:
         raise InputError(
             "value_and_gradient", f"returned {type(answer).__name__}; return the pair (value, gradient)"
         )
     value, gradient = answer
     if not isinstance(value, float):
-        value = np.asarray(value)
-        if value.size != 1 or value.dtype.kind not in "fiu":
-            raise InputError(
-                "value_and_gradient",
-                f"returned a value of shape {value.shape} and type {value.dtype}; "
-                "return one real number first, then the gradient",
-            )
-        value = value.item()
-    return float(value), checked_array(gradient, shape, "value_and_gradient", "a gradient")
+        value = _real_number(value)
+    return float(value), problem.manifold.pack(gradient, "value_and_gradient", "a gradient")
 
 
-def checked_array(given: object, shape: tuple[int, int], field: str, what: str) -> Array:
-    """A new float array of the manifold's shape."""
-    array = np.asarray(given)
-    if array.dtype.kind not in "fiub":
-        raise InputError(field, f"got {what} of type {array.dtype}; give a dense array of real numbers")
-    if array.shape != shape:
-        raise InputError(field, f"got {what} of shape {array.shape}; it must have X's shape, {shape}")
-    return np.array(array, dtype=float, order="C")
+def apply_operator(problem: Problem, name: str, X: Array, D: Array) -> Array:
+    """The product of the problem's `hessian` or `preconditioner` with D, checked."""
+    manifold = problem.manifold
+    return manifold.pack(getattr(problem, name)(manifold.unpack(X), manifold.unpack(D)), name, "a product")
+
+
+def _real_number(given: object) -> float:
+    value = np.asarray(given)
+    if value.size != 1 or value.dtype.kind not in "fiu":
+        remedy = (
+            "take its real part"
+            if value.dtype.kind == "c"
+            else "return one real number first, then the gradient"
+        )
+        raise InputError(
+            "value_and_gradient", f"returned a value of shape {value.shape} and type {value.dtype}; {remedy}"
+        )
+    return float(value.item())

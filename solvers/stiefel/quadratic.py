@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stiefel.arrays import Array, Matrix, inner, sym
+from stiefel.arrays import Array, Matrix, adjoint, inner, sym
 from stiefel.manifolds.base import Manifold, Point
 from stiefel.problem import Problem
 from stiefel.traits import Trait
@@ -23,6 +23,17 @@ class QuadraticForm:
         product: Array = B @ self.weights if self.weights.ndim == 2 else B * self.weights
         return product
 
+    def gradient(self, AX: Array) -> Array:
+        G = self.weighted(AX)
+        return G if self.linear is None else G + self.linear
+
+    def column_gradient(self, AX: Array, i: int) -> tuple[float, Array]:
+        """C_ii, and column i of the gradient."""
+        C = self.weights
+        weight = float(C[(i,) * C.ndim].real)
+        column = AX @ C[:, i] if C.ndim == 2 else weight * AX[:, i]
+        return weight, column if self.linear is None else column + self.linear[:, i]
+
     def from_product(self, X: Array, AX: Array) -> tuple[float, Array]:
         G = self.weighted(AX)
         value = 0.5 * inner(X, G)
@@ -40,7 +51,9 @@ class QuadraticForm:
         """Q ↦ f(XQ), whose matrices are all p × p."""
         X = point.x
         return QuadraticForm(
-            sym(X.T @ point.product), self.weights, None if self.linear is None else X.T @ self.linear
+            sym(adjoint(X) @ point.product),
+            self.weights,
+            None if self.linear is None else adjoint(X) @ self.linear,
         )
 
 

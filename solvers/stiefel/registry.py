@@ -3,7 +3,7 @@
 import importlib
 import inspect
 import pkgutil
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -12,6 +12,9 @@ from stiefel.parameters import Parameters
 from stiefel.traits import Trait
 
 Definition = TypeVar("Definition", bound=Callable[..., Any])
+NeedsWith = Callable[
+    [Mapping[str, Any]], Collection[Trait]
+]  # checks options together, and says what they need
 
 
 @dataclass(frozen=True)
@@ -28,9 +31,10 @@ class Entry:
 @dataclass(frozen=True)
 class SolverEntry(Entry):
     needs: tuple[Trait, ...]
+    needs_with: NeedsWith
 
-    def require(self, offered: Collection[Trait], problem_name: str) -> None:
-        for trait in self.needs:
+    def require(self, offered: Collection[Trait], options: Mapping[str, Any], problem_name: str) -> None:
+        for trait in [*self.needs, *self.needs_with(options)]:
             if trait not in offered:
                 raise InputError(
                     "solver",
@@ -76,7 +80,9 @@ SOLVERS: Catalogue[SolverEntry] = Catalogue("solver", "stiefel.algorithms")
 FAMILIES: Catalogue[Entry] = Catalogue("family", "stiefel.families")
 
 
-def solver(name: str, *needs: Trait) -> Callable[[Definition], Definition]:
+def solver(
+    name: str, *needs: Trait, needs_with: NeedsWith = lambda _: ()
+) -> Callable[[Definition], Definition]:
     """Register ``algorithm(objective, start, *, options...)``.
 
     It returns an iterator of iterates. One that must own its loop passes each iterate to
@@ -84,7 +90,7 @@ def solver(name: str, *needs: Trait) -> Callable[[Definition], Definition]:
     """
 
     def register(algorithm: Definition) -> Definition:
-        SOLVERS.add(SolverEntry(name, algorithm, Parameters(algorithm, "option"), needs))
+        SOLVERS.add(SolverEntry(name, algorithm, Parameters(algorithm, "option"), needs, needs_with))
         return algorithm
 
     return register

@@ -5,11 +5,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stiefel.arrays import EPSILON, Array, inner, norm
+from stiefel.arrays import EPSILON, Array, gaussian, inner, norm
 from stiefel.errors import InputError
 from stiefel.minimize import checked_start
-from stiefel.problem import Problem, checked_answer, checked_array
-from stiefel.seeds import data_stream
+from stiefel.problem import Problem, apply_operator, ask_oracle
 
 _STEPS = np.logspace(-1, -9, 17)
 
@@ -23,19 +22,19 @@ def check_gradient(problem: Problem, x: ArrayLike | None = None, *, seed: int = 
     """
     manifold = problem.manifold
     X = checked_start(manifold, x, seed)
-    value, G = checked_answer(problem.value_and_gradient(X), manifold.shape)
+    value, G = ask_oracle(problem, X)
     if manifold.dimension == 0:
         return math.inf
-    V = manifold.tangent(X, data_stream(seed).standard_normal(manifold.shape))
-    V /= norm(V)
+    V = manifold.tangent(X, gaussian(np.random.default_rng(1), manifold.shape, manifold.dtype))
+    V *= min(1.0, norm(X)) / norm(V)
     value_errors, gradient_errors, change = [], [], 0.0
     for t in _STEPS:
         Y = manifold.project(X + t * V)
-        value_at_Y, G_at_Y = checked_answer(problem.value_and_gradient(Y), manifold.shape)
+        value_at_Y, G_at_Y = ask_oracle(problem, Y)
         value_errors.append(abs(value_at_Y - value - t * inner(G, V)))
         change = max(change, norm(G_at_Y - G) / t)
         if problem.hessian is not None:
-            product = checked_array(problem.hessian(X, Y - X), manifold.shape, "hessian", "a product")
+            product = apply_operator(problem, "hessian", X, Y - X)
             gradient_errors.append(norm(G_at_Y - G - product))
     scale = (norm(G) + change) * norm(X)
     if abs(value) > 1e9 * scale > 0:

@@ -7,5 +7,6 @@ class Trait(Enum):
     """Each value completes the sentence "this solver needs ..."."""
 
     FRAMES = "a variable with orthonormal columns (the Stiefel or Grassmann manifold)"
+    NORMAL_SCALING = "the Stiefel or Grassmann manifold, or projectors"
     SPHERE = "a single column (p = 1)"
     INVARIANT_PLUS_LINEAR = "an objective of the form h(X) + tr NᵀX with h(XQ) = h(X) for orthogonal Q"

@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 import stiefel
+from stiefel.arrays import Array
 from stiefel.driver import Driver
-from stiefel.problem import checked_answer
+from stiefel.problem import ask_oracle
 from stiefel.registry import FAMILIES, SOLVERS
 from stiefel_worker.matrix_cache import MatrixCache
 from stiefel_worker.messages import CRASHED, ERROR, Batch, Job, Outcome, Run
@@ -71,9 +72,10 @@ def _measure(instance: stiefel.Instance, job: Job, run: Run, batch: Batch) -> Ou
     problem, manifold = instance.problem, instance.problem.manifold
     driver = Driver(problem, job.problem.stop, history=batch.keep_history)
     result = driver.run(SOLVERS[run.solver.solver], run.solver.options, instance.x0.copy())
+    X = manifold.pack(result.x, "x", "a point")
     with np.errstate(all="ignore"):
-        fun, gradient = checked_answer(problem.value_and_gradient(result.x), manifold.shape)
-        kkt, feasibility = manifold.kkt(result.x, gradient), manifold.feasibility(result.x)
+        fun, gradient = ask_oracle(problem, X)
+        kkt, feasibility = manifold.kkt(X, gradient), manifold.feasibility(X)
     solved = math.isfinite(fun) and kkt <= result.tolerance and feasibility <= _FEASIBLE
     # Only an oracle that answers differently the second time can make the judge disagree.
     status = stiefel.Status.STALLED if result.success and not solved else result.status
@@ -89,7 +91,7 @@ def _measure(instance: stiefel.Instance, job: Job, run: Run, batch: Batch) -> Ou
         cpu_seconds=result.cpu_seconds,
         wall_seconds=result.wall_seconds,
         history=None if result.history is None else _packed_history(result),
-        solution=_packed_solution(result) if batch.keep_solution else None,
+        solution=_packed_solution(X) if batch.keep_solution else None,
     )
 
 
@@ -113,7 +115,7 @@ def _packed_history(result: stiefel.Result) -> bytes:
     return packed.getvalue()
 
 
-def _packed_solution(result: stiefel.Result) -> bytes:
+def _packed_solution(X: Array) -> bytes:
     packed = io.BytesIO()
-    np.save(packed, result.x, allow_pickle=False)
+    np.save(packed, X, allow_pickle=False)
     return packed.getvalue()

@@ -173,7 +173,7 @@ def _check_problems(plan: Plan, solvers: list[tuple[int, SolverChoice]], setting
                 for origin, choice in solvers:
                     with inside(f"solvers[{origin}]"):
                         name = f"{block.family!r} with {describe_parameters(problem.parameters)}"
-                        SOLVERS[choice.solver].require(outline.traits, name)
+                        SOLVERS[choice.solver].require(outline.traits, choice.options, name)
                 accepted_traits.add(outline.traits)
 
 

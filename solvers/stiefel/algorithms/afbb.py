@@ -1,7 +1,17 @@
-from collections.abc import Iterator
-from typing import Annotated
+"""Jiang and Dai, "A framework of constraint preserving update schemes for optimization on Stiefel manifold"."""
 
-from stiefel.manifolds.curves import CayleyCurve
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, cast
+
+import numpy as np
+
+from stiefel.arrays import Array, adjoint, column_inner, inner, residual
+from stiefel.errors import InputError
+from stiefel.factorizations import inverse
+from stiefel.manifolds.base import Curve, Direction, Point, Projection, Retraction
+from stiefel.manifolds.curves import CayleyCurve, Geodesic, SplitDirection, WenYinCurve
 from stiefel.manifolds.stiefel import Frame
 from stiefel.objective import Objective
 from stiefel.parameters import Option
@@ -12,18 +22,99 @@ from stiefel.steps.options import Decrease, Rho, Shrink
 from stiefel.steps.reference_values import Adaptive
 from stiefel.traits import Trait
 
+Scheme = Annotated[
+    Literal["jiang-dai", "wen-yin", "polar", "qr", "geodesic", "gradient-projection"],
+    Option("the update scheme, among those of the paper's Table 3.1"),
+]
+SkewWeight = Annotated[Literal["linear", "exponential"], Option("g(τ) in (3.12): τ/2, or τ·exp(−τ)/2")]
+Rank = Annotated[
+    Literal["full", "rank-2"],
+    Option(
+        "D_ρ, or the one-column direction of Lemma 3.2, which is slow unless XᵀG is diagonal at the solution"
+    ),
+]
+Control = Annotated[
+    Literal["repair", "projector", "none"],
+    Option("against drift off the manifold: measure and repair it (ours), use (4.23), or do nothing"),
+]
 
-@solver("afbb", Trait.FRAMES)
+
+@dataclass(frozen=True)
+class Variation:
+    scheme: str = "jiang-dai"
+    g: str = "linear"
+    direction: str = "full"
+    feasibility: str = "repair"
+
+    def curve(self, point: Frame, rho: float) -> Curve:
+        if self.scheme == "gradient-projection":
+            return Projection(point, point.steepest(), point.gradient)
+        if self.feasibility == "projector":
+            X = point.x
+            point.complement = residual(point.gradient, X, inverse(adjoint(X) @ X) @ point.multipliers)
+        D = point.descent(rho)
+        if self.scheme == "jiang-dai":
+            curve = _VariedCayleyCurve(
+                point, _one_column(point, D) if self.direction == "rank-2" else D, self
+            )
+            curve.field = D.matrix
+            return curve
+        schemes = {"wen-yin": WenYinCurve, "polar": Projection, "qr": Retraction, "geodesic": Geodesic}
+        return cast(Curve, schemes[self.scheme](point, D))
+
+
+def _needs(options: Mapping[str, Any]) -> list[Trait]:
+    variation = Variation(**{name: options[name] for name in vars(Variation()) if name in options})
+    if variation.scheme != "jiang-dai" and variation != Variation(variation.scheme):
+        raise InputError(
+            "options.scheme", "g, direction and feasibility belong to 'jiang-dai'; leave them out"
+        )
+    return [] if variation == Variation() else [Trait.FRAMES]
+
+
+@solver("afbb", needs_with=_needs)
 def afbb(
     objective: Objective,
-    start: Frame,
+    start: Point,
     *,
     rho: Rho = 0.5,
+    scheme: Scheme = "jiang-dai",
+    g: SkewWeight = "linear",
+    direction: Rank = "full",
+    feasibility: Control = "repair",
     decrease: Decrease = 1e-3,
     shrink: Shrink = 0.5,
     patience: Annotated[int, Option("iterations without a new best value before a search", ge=1)] = 3,
-) -> Iterator[Frame]:
-    """The adaptive feasible Barzilai–Borwein-like method (Jiang and Dai, Algorithm 4.1)."""
+) -> Iterator[Point]:
+    """The adaptive feasible Barzilai–Borwein-like method (Jiang and Dai, Algorithm 4.1).
+
+    `rho`, `scheme`, `g`, `direction` and `feasibility` concern the Stiefel and Grassmann manifolds.
+    """
+    variation = Variation(scheme, g, direction, feasibility)
     step = AlternatingBarzilaiBorwein(long_first=False)
     search = Backtracking(Adaptive(start.value, patience), decrease, shrink)
-    return descend(objective, start, lambda point: CayleyCurve(point, point.descent(rho)), step, search)
+    if variation == Variation():
+        return descend(objective, start, lambda point: point.cayley(rho), step, search)
+    return descend(objective, cast(Frame, start), lambda point: variation.curve(point, rho), step, search)
+
+
+class _VariedCayleyCurve(CayleyCurve):
+    def __init__(self, origin: Frame, direction: SplitDirection, variation: Variation) -> None:
+        super().__init__(origin, direction)
+        self._variation = variation
+
+    def __call__(self, tau: float) -> Array:
+        Y = self.raw(tau, tau * math.exp(-tau) / 2 if self._variation.g == "exponential" else None)
+        return self.mended(Y) if self._variation.feasibility == "repair" else Y
+
+
+def _one_column(point: Frame, full: Direction) -> SplitDirection:
+    """G_q e_qᴴ − X_q G_qᴴX for the column q that gives the steepest slope."""
+    M = point.multipliers
+    slopes = column_inner(point.complement, point.complement) + 2 * column_inner(M, point.asymmetry)
+    q = int(np.argmax(slopes))
+    W, half = np.zeros_like(point.x), np.zeros_like(M)
+    W[:, q], half[:, q] = point.complement[:, q], M[:, q]
+    rotation = half - adjoint(half)
+    length = math.sqrt(inner(W[:, q], W[:, q]) + inner(rotation, rotation))
+    return SplitDirection(full.matrix, -float(slopes[q]), length, W, rotation)

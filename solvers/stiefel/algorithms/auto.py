@@ -1,14 +1,13 @@
 from collections.abc import Iterator
 
 from stiefel.algorithms.afbb import afbb
-from stiefel.manifolds.stiefel import Frame
+from stiefel.manifolds.base import Point
 from stiefel.objective import Objective
 from stiefel.registry import solver
-from stiefel.traits import Trait
 
 
-@solver("auto", Trait.FRAMES)
-def auto(objective: Objective, start: Frame) -> Iterator[Frame]:
+@solver("auto")
+def auto(objective: Objective, start: Point) -> Iterator[Point]:
     """The fastest reliable iteration that we have: `afbb` with rho = ¼.
 
     The method behind this name may change between releases.

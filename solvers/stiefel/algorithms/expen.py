@@ -1,15 +1,19 @@
-"""SciPy's unconstrained optimisers on the exact penalty function (Xiao and Liu, section 4.2)."""
+"""Unconstrained optimisers on the exact penalty function (Xiao and Liu, "Solving optimization problems over
+the Stiefel manifold by smooth exact penalty functions")."""
 
 import math
+import warnings
 from collections.abc import Callable
-from typing import Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import scipy.optimize
 
-from stiefel.arrays import Array, inner, norm, sym
+from stiefel.arrays import Array, as_reals, inner, norm, sym
+from stiefel.factorizations import largest_eigenvalue
 from stiefel.manifolds.stiefel import Frame
 from stiefel.objective import Objective
+from stiefel.parameters import Option
 from stiefel.penalty import PenaltyPoint
 from stiefel.registry import solver
 from stiefel.result import Halt, Status
@@ -18,22 +22,49 @@ from stiefel.traits import Trait
 
 _NEVER = 2**31 - 1
 
+Optimiser = Callable[["Attempt"], None]
+
 
 @solver("expen-cg", Trait.FRAMES)
-def expen_cg(objective: Objective, start: Frame, *, beta: Penalty = None) -> None:
-    """SciPy's conjugate gradient method on the exact penalty function (Xiao and Liu, section 4.2).
+def expen_cg(
+    objective: Objective,
+    start: Frame,
+    *,
+    beta: Penalty = None,
+    method: Annotated[
+        Literal["scipy", "fletcher-reeves"],
+        Option("SciPy's Polak–Ribière method, or the paper's Algorithm 1"),
+    ] = "scipy",
+) -> None:
+    """Conjugate gradients on the exact penalty function (Xiao and Liu, section 4).
 
     If the iterates leave the manifold's neighbourhood, beta is raised and the method restarts.
     """
-    minimize_penalty(objective, start, beta, _scipy("CG", gtol=0.0, maxiter=_NEVER))
+    optimise = _scipy("CG", gtol=0.0, maxiter=_NEVER) if method == "scipy" else _fletcher_reeves
+    _minimize_penalty(objective, start, beta, optimise)
 
 
-def _scipy(method: str, **options: Any) -> Callable[["Attempt"], None]:
+@solver("expen-lbfgs", Trait.FRAMES)
+def expen_lbfgs(objective: Objective, start: Frame, *, beta: Penalty = None) -> None:
+    """SciPy's L-BFGS-B on the exact penalty function (Xiao and Liu)."""
+    _minimize_penalty(
+        objective, start, beta, _scipy("L-BFGS-B", gtol=0.0, ftol=0.0, maxiter=_NEVER, maxfun=_NEVER)
+    )
+
+
+@solver("expen-newton", Trait.FRAMES)
+def expen_newton(objective: Objective, start: Frame, *, beta: Penalty = None) -> None:
+    """SciPy's Newton-CG on the exact penalty function, with the Hessian of Xiao and Liu's Proposition 2.9."""
+    _minimize_penalty(objective, start, beta, _scipy("Newton-CG", xtol=0.0, maxiter=_NEVER))
+
+
+def _scipy(method: str, **options: Any) -> Optimiser:
     def optimise(attempt: Attempt) -> None:
         scipy.optimize.minimize(
             attempt.value_and_gradient,
-            attempt.accepted.x.ravel(),
+            as_reals(attempt.accepted.x),
             jac=True,
+            hessp=attempt.hessian if method == "Newton-CG" else None,
             method=method,
             callback=attempt.accept,
             options=options,
@@ -42,9 +73,24 @@ def _scipy(method: str, **options: Any) -> Callable[["Attempt"], None]:
     return optimise
 
 
-def minimize_penalty(
-    objective: Objective, start: Frame, beta: float | None, optimise: Callable[["Attempt"], None]
-) -> None:
+def _fletcher_reeves(attempt: "Attempt") -> None:
+    """Algorithm 1. It restarts by Powell's test, without which the method jams."""
+    x = as_reals(attempt.accepted.x)
+    value, g = attempt.value_and_gradient(x)
+    d, before = -g, value + norm(g) / 2
+    while True:
+        with warnings.catch_warnings(action="ignore"):
+            parts = (lambda y: attempt.value_and_gradient(y)[0]), (lambda y: attempt.value_and_gradient(y)[1])
+            size = scipy.optimize.line_search(*parts, x, d, g, value, before, c2=0.1, maxiter=30)[0]
+        if size is None:
+            return
+        x, before, previous = x + size * d, value, g
+        attempt.accept(x)
+        value, g = attempt.value_and_gradient(x)
+        d = -g if abs(g @ previous) >= 0.2 * (g @ g) else (g @ g) / (previous @ previous) * d - g
+
+
+def _minimize_penalty(objective: Objective, start: Frame, beta: float | None, optimise: Optimiser) -> None:
     """Run `optimise` again and again, until the driver halts it or no restart makes progress."""
     point = PenaltyPoint.at(objective, start.x, start.gradient_norm / 10 if beta is None else beta)
     from_slopes, idle = False, 0
@@ -52,15 +98,13 @@ def minimize_penalty(
         attempt = Attempt(objective, point, from_slopes)
         try:
             optimise(attempt)
-            point = attempt.accepted
-            from_slopes = True
-            escaped = attempt.iterations == 0 and idle > 0
+            from_slopes, escaped = True, attempt.iterations == 0 and idle > 0
         except Escape:
             escaped = True
+        point = attempt.accepted
         if escaped:
-            point = attempt.accepted
             # The manifold attracts where 2β exceeds three times the largest multiplier.
-            beta = max(4 * point.beta, 2 * float(np.linalg.eigvalsh(sym(point.multipliers))[-1]))
+            beta = max(4 * point.beta, 2 * largest_eigenvalue(sym(point.multipliers)))
             point = PenaltyPoint.at(objective, objective.manifold.project(point.x), beta)
         idle = 0 if attempt.iterations else idle + 1
     raise Halt(Status.NON_FINITE if attempt.met_non_finite else Status.LINE_SEARCH_FAILED)
@@ -81,14 +125,41 @@ class Attempt:
         self._objective = objective
         self._from_slopes = from_slopes
         # SciPy's first trial steps assume a curvature of at least 1.
-        self.scale = 1e3 / max(objective.curvature, norm(start.gradient))
+        self._scale = 1e3 / max(objective.curvature, norm(start.gradient), 1e-300)
         self.accepted = self._latest = start
         self._accepted_level = self._latest_level = 0.0
         self.iterations = 0
         self.met_non_finite = False
 
-    def at(self, x: Array) -> PenaltyPoint:
-        X, accepted = x.reshape(self.accepted.x.shape), self.accepted
+    def value_and_gradient(self, x: Array) -> tuple[float, Array]:
+        point = self._at(x)
+        if not math.isfinite(point.value):  # SciPy's searches would accept NaN
+            self.met_non_finite = True
+            return math.inf, np.zeros(x.size)
+        return self._scale * self._latest_level, self._scale * as_reals(point.gradient)
+
+    def hessian(self, _: Array, d: Array) -> Array:
+        product = self.accepted.hessian(self._objective, self._shaped(d))
+        if not math.isfinite(norm(product)):
+            self.met_non_finite = True
+            raise Escape
+        return self._scale * as_reals(product)
+
+    def accept(self, x: Array) -> None:
+        point = self._at(x)
+        distance = norm(point.defect)
+        # Once a singular value of X passes 2, ‖Y‖ grows as ‖X‖³ and h can fall without bound.
+        if math.isnan(point.value) or (distance > 3 and not largest_eigenvalue(point.defect) <= 3):
+            raise Escape
+        self.accepted, self._accepted_level = point, self._latest_level
+        self.iterations += 1
+        self._objective.report(point.iterate())
+        # Nearly stationary, yet not near the manifold: β is too small to pull X in.
+        if distance > 1e-6 and norm(point.gradient) < 0.05 * point.beta * distance:
+            raise Escape
+
+    def _at(self, x: Array) -> PenaltyPoint:
+        X, accepted = self._shaped(x), self.accepted
         if not np.array_equal(X, self._latest.x):
             latest = self._latest = PenaltyPoint.at(self._objective, X.copy(), accepted.beta)
             rise = latest.value - accepted.value
@@ -97,22 +168,5 @@ class Attempt:
             self._latest_level = self._accepted_level + rise
         return self._latest
 
-    def value_and_gradient(self, x: Array) -> tuple[float, Array]:
-        point = self.at(x)
-        if not math.isfinite(point.value):  # SciPy's searches would accept NaN
-            self.met_non_finite = True
-            return math.inf, np.zeros(x.size)
-        return self.scale * self._latest_level, self.scale * point.gradient.ravel()
-
-    def accept(self, x: Array) -> None:
-        point = self.at(x)
-        distance = norm(point.defect)
-        # Once a singular value of X passes 2, ‖Y‖ grows as ‖X‖³ and h can fall without bound.
-        if math.isnan(point.value) or (distance > 3 and np.linalg.eigvalsh(point.defect)[-1] > 3):
-            raise Escape
-        self.accepted, self._accepted_level = point, self._latest_level
-        self.iterations += 1
-        self._objective.report(point.iterate())
-        # Nearly stationary, yet not near the manifold: β is too small to pull X in.
-        if distance > 1e-6 and norm(point.gradient) < 0.05 * point.beta * distance:
-            raise Escape
+    def _shaped(self, x: Array) -> Array:
+        return x.view(self.accepted.x.dtype).reshape(self.accepted.x.shape)

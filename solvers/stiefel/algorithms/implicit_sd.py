@@ -31,3 +31,9 @@ def implicit_descent(
     step = AlternatingBarzilaiBorwein(first_step)
     search = Backtracking(ZhangHager(start.value, eta), decrease, shrink)
     return descend(objective, start, lambda point: ThetaCurve(point, point.descent(0.5), theta), step, search)
+
+
+@solver("manton-sd", Trait.FRAMES)
+def manton_descent(objective: Objective, start: Frame) -> Iterator[Frame]:
+    """Manton's steepest descent, π(X − τ(G − XGᵀX)): `implicit-sd` with theta = 0."""
+    return implicit_descent(objective, start, theta=0.0)

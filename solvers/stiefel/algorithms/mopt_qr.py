@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 
-from stiefel.manifolds.curves import QRCurve
+from stiefel.manifolds.base import Retraction
 from stiefel.manifolds.stiefel import Frame
 from stiefel.objective import Objective
 from stiefel.registry import solver
@@ -27,4 +27,4 @@ def mopt_qr(
     """
     step = AlternatingBarzilaiBorwein(first_step)
     search = Backtracking(ZhangHager(start.value, eta), decrease, shrink)
-    return descend(objective, start, lambda point: QRCurve(point, point.steepest()), step, search)
+    return descend(objective, start, lambda point: Retraction(point, point.steepest()), step, search)

@@ -1,15 +1,18 @@
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
 import numpy as np
 import scipy.sparse
 
-from stiefel.arrays import Matrix, sym
+from stiefel.arrays import Matrix, inner, sym
 from stiefel.errors import InputError
 from stiefel.family import Columns, Generated, Outline
-from stiefel.manifolds import Stiefel
-from stiefel.matrices import MatrixFacts, as_matrix, symmetrized
+from stiefel.manifolds import Grassmann, Projectors, Stiefel
+from stiefel.manifolds.base import Manifold
+from stiefel.matrices import MatrixFacts, as_matrix, dense, symmetrized
 from stiefel.parameters import Option
+from stiefel.problem import Problem
 from stiefel.quadratic import QuadraticProblem
 from stiefel.registry import family
 from stiefel.spectra import largest_eigenvalues
@@ -33,21 +36,24 @@ class Eigenspace:
     density: Annotated[float | None, Option("makes a random A sparse: its share of nonzeros", gt=0, le=1)] = (
         None
     )
+    manifold: Annotated[
+        Literal["stiefel", "grassmann", "projectors"], Option("on projectors, f = ∓tr AP and A is made dense")
+    ] = "stiefel"
 
     def outline(self) -> Outline:
-        structure = frozenset({Trait.INVARIANT_PLUS_LINEAR})
+        structure = frozenset({Trait.INVARIANT_PLUS_LINEAR} if self.manifold != "projectors" else ())
         if self.matrix is None:
             if self.n is None:
                 raise InputError("matrix", "missing; give a matrix, or n for a random one")
             size = 24 * self.n**2 if self.density is None else int(60 * self.density * self.n**2)
-            return Outline(Stiefel(self.n, self.p), size, structure)
+            return Outline(self._manifold(self.n), size, structure)
         for name in ["n", "density"]:
             if getattr(self, name) is not None:
                 raise InputError(name, "describes a random matrix; leave it out when you give `matrix`")
         facts = MatrixFacts.of(self.matrix)
         facts.require_real("matrix")
         facts.require_symmetric("matrix")
-        return Outline(Stiefel(facts.rows, self.p), 3 * facts.bytes, structure, seeded=False)
+        return Outline(self._manifold(facts.rows), 3 * facts.bytes, structure, seeded=False)
 
     def build(self, rng: np.random.Generator) -> Generated:
         A = self._random_matrix(rng, self.n) if self.n else symmetrized(self.matrix)
@@ -57,7 +63,19 @@ class Eigenspace:
             values = largest_eigenvalues(A if self.which == "largest" else -A, self.p)
             return None if values is None else -float(values.sum())
 
-        return Generated(QuadraticProblem(Stiefel(A.shape[0], self.p), A, 2 * sign), optimum)
+        manifold = self._manifold(A.shape[0])
+        if self.manifold != "projectors":
+            return Generated(QuadraticProblem(manifold, A, 2 * sign), optimum)
+        G = sign * dense(A)
+        return Generated(Problem(manifold, lambda P: (inner(G, P), G), hessian=lambda _, D: 0 * D), optimum)
+
+    def _manifold(self, n: int) -> Manifold:
+        kinds: dict[str, Callable[[int, int], Manifold]] = {
+            "stiefel": Stiefel,
+            "grassmann": Grassmann,
+            "projectors": Projectors,
+        }
+        return kinds[self.manifold](n, self.p)
 
     def _random_matrix(self, rng: np.random.Generator, n: int) -> Matrix:
         if self.density is None:

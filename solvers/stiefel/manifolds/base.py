@@ -3,11 +3,11 @@
 import numbers
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from stiefel.arrays import Array, inner, norm
+from stiefel.arrays import Array, gaussian, inner, lazy, norm, stepped
 from stiefel.errors import InputError
 from stiefel.traits import Trait
 
@@ -16,9 +16,11 @@ class Manifold(ABC):
     """A set of matrices with the metric of the space around it."""
 
     shape: tuple[int, int]
+    dtype: type = float
     dimension: int
     traits: frozenset[Trait] = frozenset()
     rounding: float  # the feasibility that rounding alone can cause
+    radius: float  # the norm of a typical point
 
     @abstractmethod
     def project(self, Y: Array) -> Array:
@@ -32,9 +34,16 @@ class Manifold(ABC):
     def feasibility(self, X: Array) -> float:
         """How far X is from meeting the constraint."""
 
+    @abstractmethod
+    def weingarten(self, X: Array, G: Array, V: Array) -> Array:
+        """What the manifold's curvature takes off the Hessian: Hess f[V] = tangent(∇²f[V] − this)."""
+
+    def retract(self, Y: Array) -> Array:
+        """A point that agrees with `project` to first order near the manifold, and may cost less."""
+        return self.project(Y)
+
     def random_point(self, rng: np.random.Generator) -> Array:
-        """A uniformly distributed point."""
-        return self.project(rng.standard_normal(self.shape))
+        return self.project(gaussian(rng, self.shape, self.dtype))
 
     def kkt(self, X: Array, G: Array) -> float:
         """The norm of the Riemannian gradient: the one measure on which every run stops."""
@@ -42,6 +51,24 @@ class Manifold(ABC):
 
     def point(self, x: Array, value: float, gradient: Array, exact: bool = True) -> "Point":
         return Point(self, x, value, gradient, exact)
+
+    def pack(self, given: object, field: str, what: str) -> Array:
+        """A user's point or vector as a new array, since its owner may reuse the buffer."""
+        array = np.asarray(given)
+        if array.dtype.kind not in ("fiubc" if self.dtype is complex else "fiub"):
+            remedy = (
+                "make the manifold with dtype=complex" if array.dtype.kind == "c" else "give a dense array"
+            )
+            raise InputError(field, f"got {what} of type {array.dtype}, not of real numbers; {remedy}")
+        if array.shape != self.shape:
+            raise InputError(
+                field, f"got {what} of shape {array.shape}; it must have X's shape, {self.shape}"
+            )
+        return np.array(array, dtype=self.dtype, order="C")
+
+    def unpack(self, X: Array) -> Any:
+        """X as the user sees it."""
+        return X
 
 
 @dataclass(slots=True)
@@ -69,17 +96,23 @@ class Point:
         self.gradient = gradient
         self.exact = exact
 
-    @cached_property
+    @lazy
     def gradient_norm(self) -> float:
         return norm(self.gradient)
 
-    @cached_property
+    @lazy
     def riemannian_gradient(self) -> Array:
-        return self.manifold.tangent(self.x, self.gradient)
+        return self.tangent(self.gradient)
 
-    @cached_property
+    @lazy
     def kkt(self) -> float:
         return norm(self.riemannian_gradient)
+
+    def tangent(self, V: Array) -> Array:
+        return self.manifold.tangent(self.x, V)
+
+    def weingarten(self, V: Array) -> Array:
+        return self.manifold.weingarten(self.x, self.gradient, V)
 
     def steepest(self) -> Direction:
         return Direction(self.riemannian_gradient, -self.kkt * self.kkt, self.kkt)
@@ -87,12 +120,58 @@ class Point:
     def direction(self, D: Array) -> Direction:
         return Direction(D, -inner(self.riemannian_gradient, D), norm(D))
 
+    def cayley(self, rho: float) -> "Curve":
+        """The descent curve of Wen and Yin and of Jiang and Dai; a retraction where there is none."""
+        return Retraction(self, self.steepest())
+
+
+class Curve(ABC):
+    """Y(τ) on the manifold, with Y(0) = X and Y′(0) = −D. It keeps what does not depend on τ."""
+
+    def __init__(self, origin: Point, direction: Direction) -> None:
+        self.origin = origin
+        self.direction = direction
+        self.field = direction.matrix  # whose differences give Barzilai–Borwein steps
+
+    @abstractmethod
+    def __call__(self, tau: float) -> Array: ...
+
+
+class Retraction(Curve):
+    """X − τD, brought back in the manifold's cheapest way."""
+
+    def __call__(self, tau: float) -> Array:
+        return self.origin.manifold.retract(stepped(self.origin.x, tau, self.direction.matrix))
+
+
+class Projection(Curve):
+    """π(X − τH), where H is D plus a normal vector."""
+
+    def __init__(self, origin: Point, direction: Direction, H: Array | None = None) -> None:
+        super().__init__(origin, direction)
+        self._H = direction.matrix if H is None else H
+
+    def __call__(self, tau: float) -> Array:
+        return self.origin.manifold.project(stepped(self.origin.x, tau, self._H))
+
+
+def checked_size(name: str, size: int) -> int:
+    if isinstance(size, bool) or not isinstance(size, numbers.Integral) or size < 1:
+        raise InputError(name, f"must be a whole number of at least 1, but it is {size!r}")
+    return int(size)
+
 
 def checked_sizes(n: int, p: int) -> tuple[int, int]:
     """(n, p), once it is certain that p orthonormal columns of length n exist."""
-    for name, size in [("n", n), ("p", p)]:
-        if isinstance(size, bool) or not isinstance(size, numbers.Integral) or size < 1:
-            raise InputError(name, f"must be a whole number of at least 1, but it is {size!r}")
+    n, p = checked_size("n", n), checked_size("p", p)
     if p > n:
         raise InputError("p", f"p = {p} exceeds n = {n}, the length of a column; choose p <= n")
-    return int(n), int(p)
+    return n, p
+
+
+def checked_dtype(dtype: Any) -> type:
+    if dtype in (float, np.float64):
+        return float
+    if dtype in (complex, np.complex128):
+        return complex
+    raise InputError("dtype", f"must be float or complex, but it is {dtype!r}")

@@ -1,88 +1,75 @@
-"""Curves Y(τ) on a manifold with Y(0) = X and Y′(0) = −D.
+"""Curves of matrices with orthonormal columns.
 
-A curve computes in its constructor all that does not depend on τ, so backtracking repeats little.
+For D = W + XΩ, with W orthogonal to X and Ω skew, let A = WXᴴ − XWᴴ + XΩXᴴ. Then A is skew and AX = D.
+It maps X to W + XΩ and W to −XWᴴW, so every system with I + tA reduces to one with the p × p matrix
+J = I + tΩ + t²WᴴW, in place of the papers' 2p × 2p or n × n ones.
 """
 
-from abc import ABC, abstractmethod
-from functools import cached_property
+from dataclasses import dataclass
 
 import numpy as np
+import scipy.linalg
 
-from stiefel.arrays import Array, add_to_diagonal
-from stiefel.manifolds.base import Direction, Point
-from stiefel.manifolds.orthonormalize import polar, qr_factor, repaired
-from stiefel.manifolds.stiefel import Frame, SplitDirection
-
-
-class Curve(ABC):
-    def __init__(self, origin: Point, direction: Direction) -> None:
-        self.origin = origin
-        self.direction = direction
-        self.field = direction.matrix  # whose differences give Barzilai–Borwein steps
-
-    @abstractmethod
-    def __call__(self, tau: float) -> Array: ...
+from stiefel.arrays import Array, add_to_diagonal, adjoint, lazy, norm, stepped
+from stiefel.factorizations import inverse
+from stiefel.manifolds.base import Curve, Direction, Point
+from stiefel.manifolds.orthonormalize import polar, repaired
 
 
-def stepped(X: Array, tau: float, D: Array) -> Array:
-    """X − τD with one allocation."""
-    V = D * -tau
-    V += X
-    return V
-
-
-class ProjectionCurve(Curve):
-    """π(X − τD), where π is the nearest point on the manifold."""
-
-    def __call__(self, tau: float) -> Array:
-        return self.origin.manifold.project(stepped(self.origin.x, tau, self.direction.matrix))
-
-
-class QRCurve(Curve):
-    """qr(X − τD)."""
-
-    def __call__(self, tau: float) -> Array:
-        return qr_factor(stepped(self.origin.x, tau, self.direction.matrix))
+@dataclass(slots=True)
+class SplitDirection(Direction):
+    complement: Array  # W
+    rotation: Array  # Ω
 
 
 class SplitCurve(Curve):
-    """A curve X R(τ) + W N(τ) for D = W + XΩ, where R and N come from p × p systems."""
-
-    def __init__(self, origin: Frame, direction: SplitDirection) -> None:
+    def __init__(self, origin: Point, direction: SplitDirection) -> None:
         super().__init__(origin, direction)
         self.W = direction.complement
         self.rotation = direction.rotation
 
-    @cached_property
+    @lazy
     def gram(self) -> Array:
-        """WᵀW. W is formed first, because GᵀG − MᵀM cancels near a solution."""
-        gram: Array = self.W.T @ self.W
+        """WᴴW. W is formed first, because GᴴG − MᴴM cancels near a solution."""
+        gram: Array = adjoint(self.W) @ self.W
         return gram
 
+    def inverse_of_j(self, t: float, skew_weight: float | None = None) -> Array:
+        J = t * t * self.gram
+        J += (t if skew_weight is None else skew_weight) * self.rotation
+        return inverse(add_to_diagonal(J, 1.0))
 
-class CayleyCurve(SplitCurve):
-    """(2X − τW)J⁻¹ − X with J = I + τ²WᵀW/4 + τΩ/2 (Jiang and Dai, (3.12)).
+    def combine(self, on_x: Array, on_w: Array) -> Array:
+        Y: Array = np.dot(self.origin.x, on_x)
+        Y += np.dot(self.W, on_w)
+        return Y
 
-    It is Wen and Yin's Cayley curve at the cost of one product. Rounding lets it drift off the
-    manifold, at a rate that grows with τ‖XᵀG‖, so each trial is measured and repaired if need be.
-    """
-
-    def __call__(self, tau: float) -> Array:
-        X = self.origin.x
-        J = add_to_diagonal(tau * tau / 4 * self.gram + tau / 2 * self.rotation, 1.0)
-        Y: Array = np.dot(stepped(X, tau / 2, self.W), 2 * np.linalg.inv(J))
-        Y -= X
+    def mended(self, Y: Array) -> Array:
+        """Rounding lets a feasible curve drift, the faster the larger τ‖XᴴG‖ is, so measure and repair."""
         return repaired(Y, self.origin.manifold.rounding)
 
 
-class ThetaCurve(SplitCurve):
-    """π(Y) for Y = X − τA((1 − θ)X + θY) and A = DXᵀ − XDᵀ − XΩXᵀ (Oviedo, (20)).
+class CayleyCurve(SplitCurve):
+    """(2X − τW)J⁻¹ − X with t = τ/2 (Jiang and Dai, (3.12)): Wen and Yin's curve for one product."""
 
-    With T = τΩ + θτ²WᵀW, Y = (X − (1 − θ)XT − τW)(I + θT)⁻¹: a p × p system in place of the paper's
-    2p × 2p one.
+    def __call__(self, tau: float) -> Array:
+        return self.mended(self.raw(tau))
+
+    def raw(self, tau: float, skew_weight: float | None = None) -> Array:
+        """Without repair, and with `skew_weight` as g(τ) in place of τ/2."""
+        X = self.origin.x
+        Y: Array = np.dot(stepped(X, tau / 2, self.W), 2 * self.inverse_of_j(tau / 2, skew_weight))
+        Y -= X
+        return Y
+
+
+class ThetaCurve(SplitCurve):
+    """π(Y) for Y = X − τA((1 − θ)X + θY) (Oviedo, (20)).
+
+    With T = τΩ + θτ²WᴴW, that is Y = (X − (1 − θ)XT − τW)(I + θT)⁻¹.
     """
 
-    def __init__(self, origin: Frame, direction: SplitDirection, theta: float) -> None:
+    def __init__(self, origin: Point, direction: SplitDirection, theta: float) -> None:
         super().__init__(origin, direction)
         self.theta = theta
 
@@ -90,10 +77,35 @@ class ThetaCurve(SplitCurve):
         X, theta = self.origin.x, self.theta
         if theta == 0:
             return polar(stepped(X, tau, self.direction.matrix))
-        T = tau * self.rotation + theta * tau * tau * self.gram
         V = stepped(X, tau, self.W)
         if theta != 1:
-            V -= np.dot(X, (1 - theta) * T)
-        Y = polar(V, np.linalg.inv(add_to_diagonal(theta * T, 1.0)))
-        # A long step makes V and the system ill conditioned even when their product is not.
-        return Y if tau * self.direction.length <= 1 else repaired(Y, self.origin.manifold.rounding)
+            V -= np.dot(X, (1 - theta) * tau * (self.rotation + theta * tau * self.gram))
+        Y = polar(V, self.inverse_of_j(theta * tau))
+        # A long step makes V and J ill conditioned even where their quotient is not.
+        return Y if tau * self.direction.length <= 1 else self.mended(Y)
+
+
+class WenYinCurve(SplitCurve):
+    """X − τU(I + τVᴴU/2)⁻¹VᴴX in the 2p × 2p form of Jiang and Dai's (2.3), to compare its cost."""
+
+    @lazy
+    def _parts(self) -> tuple[Array, Array]:
+        X = self.origin.x
+        P = self.W + np.dot(X, self.rotation / 2)
+        XP, identity = self.rotation / 2, np.eye(X.shape[1])
+        return np.hstack([P, X]), np.block([[XP, identity], [-adjoint(P) @ P, XP]])
+
+    def __call__(self, tau: float) -> Array:
+        U, VU = self._parts
+        VX = VU[:, len(VU) // 2 :]
+        return self.mended(self.origin.x - U @ (tau * inverse(add_to_diagonal(tau / 2 * VU, 1.0)) @ VX))
+
+
+class Geodesic(SplitCurve):
+    """exp(−τA)X (Edelman, Arias and Smith), in the basis [X, W/‖W‖], which needs no QR of W."""
+
+    def __call__(self, tau: float) -> Array:
+        p, scale = len(self.gram), norm(self.W) or 1.0
+        generator = np.block([[-self.rotation, self.gram / scale], [-scale * np.eye(p), np.zeros((p, p))]])
+        flow = scipy.linalg.expm(tau * generator)[:, :p]
+        return self.mended(self.combine(flow[:p], flow[p:] / scale))

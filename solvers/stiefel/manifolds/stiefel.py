@@ -1,103 +1,108 @@
 """The Stiefel manifold of matrices with orthonormal columns."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from stiefel.arrays import EPSILON, Array, inner, norm, skew, sym
-from stiefel.manifolds.base import Direction, Manifold, Point, checked_sizes
+from stiefel.arrays import EPSILON, Array, adjoint, gaussian, inner, lazy, norm, residual, skew, sym
+from stiefel.manifolds.base import Curve, Manifold, Point, checked_dtype, checked_sizes
+from stiefel.manifolds.curves import CayleyCurve, SplitDirection
 from stiefel.manifolds.orthonormalize import gram_defect, polar, qr_factor
 from stiefel.traits import Trait
 
 
 class Stiefel(Manifold):
-    """The n × p matrices with XᵀX = I.
+    """The n × p matrices with XᴴX = I.
 
-    For p = n it has two components, det X = ±1, and a descent stays in the one where it starts:
-    use several starts to cover both.
+    With real entries and p = n it has two components, det X = ±1, and a descent stays in the one where
+    it starts: use several starts to cover both. With ``dtype=complex``, the gradient G is the matrix
+    for which df = Re tr Gᴴ dX.
     """
 
-    def __init__(self, n: int, p: int) -> None:
-        self.n, self.p = self.shape = checked_sizes(n, p)
-        self.dimension = self.n * self.p - self.p * (self.p + 1) // 2
-        self.traits = frozenset({Trait.FRAMES, Trait.SPHERE} if p == 1 else {Trait.FRAMES})
-        self.rounding = EPSILON * (16 + 4 * self.p)
+    def __init__(self, n: int, p: int, dtype: type = float) -> None:
+        n, p = self.shape = checked_sizes(n, p)
+        self.dtype = checked_dtype(dtype)
+        self.dimension = 2 * n * p - p * p if self.dtype is complex else n * p - p * (p + 1) // 2
+        self.traits = frozenset([Trait.FRAMES, Trait.NORMAL_SCALING] + [Trait.SPHERE] * (p == 1))
+        self.rounding = EPSILON * (16 + 4 * p)
+        self.radius = math.sqrt(p)
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({self.n}, {self.p})"
+        n, p = self.shape
+        return f"{type(self).__name__}({n}, {p}{', dtype=complex' if self.dtype is complex else ''})"
 
     def project(self, Y: Array) -> Array:
         """The nearest point on the manifold: Y's polar factor."""
-        return polar(np.asarray(Y, dtype=float))
+        return polar(np.asarray(Y, dtype=self.dtype))
+
+    def retract(self, Y: Array) -> Array:
+        return qr_factor(Y)
 
     def tangent(self, X: Array, V: Array) -> Array:
-        """V − X sym(XᵀV)."""
-        return residual(V, X, sym(X.T @ V))
+        """V − X sym(XᴴV)."""
+        return residual(V, X, sym(adjoint(X) @ V))
 
     def feasibility(self, X: Array) -> float:
-        """‖XᵀX − I‖."""
+        """‖XᴴX − I‖."""
         return norm(gram_defect(X))
 
+    def weingarten(self, X: Array, G: Array, V: Array) -> Array:
+        term: Array = V @ sym(adjoint(X) @ G)
+        return term
+
     def random_point(self, rng: np.random.Generator) -> Array:
-        return qr_factor(rng.standard_normal(self.shape))
+        return qr_factor(gaussian(rng, self.shape, self.dtype))
 
     def point(self, x: Array, value: float, gradient: Array, exact: bool = True) -> "Frame":
         return Frame(self, x, value, gradient, exact)
 
 
-def residual(V: Array, X: Array, M: Array) -> Array:
-    """V − XM with one allocation."""
-    R: Array = np.dot(X, M)
-    np.subtract(V, R, out=R)
-    return R
-
-
-@dataclass(slots=True)
-class SplitDirection(Direction):
-    """D = W + XΩ, with W orthogonal to X and Ω skew."""
-
-    complement: Array
-    rotation: Array
-
-
 class Frame(Point):
     """A point with orthonormal columns. Its gradient splits as G = W + XM."""
 
-    @cached_property
+    @lazy
     def multipliers(self) -> Array:
-        """M = XᵀG, symmetric at a solution."""
-        M: Array = self.x.T @ self.gradient
+        """M = XᴴG, symmetric at a solution."""
+        M: Array = adjoint(self.x) @ self.gradient
         return M
 
-    @cached_property
+    @lazy
     def asymmetry(self) -> Array:
         return skew(self.multipliers)
 
-    @cached_property
+    @lazy
+    def symmetric_multipliers(self) -> Array:
+        S: Array = self.multipliers - self.asymmetry
+        return S
+
+    @lazy
     def complement(self) -> Array:
-        """W = (I − XXᵀ)G."""
+        """W = (I − XXᴴ)G."""
         return residual(self.gradient, self.x, self.multipliers)
 
-    @cached_property
+    @lazy
     def riemannian_gradient(self) -> Array:
-        return residual(self.gradient, self.x, self.multipliers - self.asymmetry)
+        return residual(self.gradient, self.x, self.symmetric_multipliers)
 
-    @cached_property
-    def _squares(self) -> tuple[float, float]:
+    @lazy
+    def squares(self) -> tuple[float, float]:
+        """‖W‖² and ‖skew M‖², whose sum is ‖g‖²."""
         return inner(self.complement, self.complement), inner(self.asymmetry, self.asymmetry)
 
-    @cached_property
+    @lazy
     def kkt(self) -> float:
-        if "complement" in self.__dict__:  # ‖g‖² = ‖W‖² + ‖skew M‖², without forming g
-            return math.sqrt(sum(self._squares))
+        if "complement" in self.__dict__:  # then g need not be formed
+            return math.sqrt(sum(self.squares))
         return norm(self.riemannian_gradient)
 
+    def weingarten(self, V: Array) -> Array:
+        term: Array = np.dot(V, self.symmetric_multipliers)
+        return term
+
     def descent(self, rho: float) -> SplitDirection:
-        """D_ρ = W + 4ρ X skew(M). ρ = ¼ gives the Riemannian gradient, and ρ = ½ gives G − XGᵀX."""
+        """D_ρ = W + 4ρ X skew(M). ρ = ¼ gives the Riemannian gradient, and ρ = ½ gives G − XGᴴX."""
         W, rotation = self.complement, 4 * rho * self.asymmetry
-        outside, within = self._squares
+        outside, within = self.squares
         # M is symmetric to rounding whenever f(XQ) = f(X), which saves a product.
         if within <= 1e-16 * outside:
             D = W
@@ -106,3 +111,13 @@ class Frame(Point):
             D += W
         slope = -(outside + 4 * rho * within)
         return SplitDirection(D, slope, math.sqrt(outside + 16 * rho * rho * within), W, rotation)
+
+    def split(self, V: Array) -> SplitDirection:
+        """V's tangent part as a direction."""
+        coefficients = adjoint(self.x) @ V
+        W, rotation = residual(V, self.x, coefficients), skew(coefficients)
+        D = W + self.x @ rotation
+        return SplitDirection(D, -inner(self.riemannian_gradient, D), norm(D), W, rotation)
+
+    def cayley(self, rho: float) -> Curve:
+        return CayleyCurve(self, self.descent(rho))

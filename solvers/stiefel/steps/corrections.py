@@ -1,25 +1,16 @@
-"""The proximal correction of Wang, Gao and Liu, (2.7): a rotation that makes XᵀG symmetric."""
+"""The proximal correction of Wang, Gao and Liu, (2.7): a rotation that makes XᴴG symmetric."""
 
 import math
-from collections.abc import Callable
-from typing import Annotated, cast
+from typing import cast
 
 import numpy as np
 
-from stiefel.arrays import Array, add_to_diagonal, inner, norm
-from stiefel.manifolds.orthonormalize import polar, repaired
-from stiefel.manifolds.stiefel import Frame, Stiefel
+from stiefel.arrays import Array, add_to_diagonal, adjoint, inner, norm, skew
+from stiefel.factorizations import largest_eigenvalue
+from stiefel.manifolds.orthonormalize import repaired, rotation_factor
+from stiefel.manifolds.stiefel import Frame
 from stiefel.objective import Objective
-from stiefel.parameters import Option
-
-Gamma = Annotated[
-    float | None,
-    Option("the proximal parameter; by default 10⁻³ of the curvature measured at the start", gt=0),
-]
-Corrections = Annotated[
-    int | None, Option("corrections per iteration; by default up to 2⌈√k/2⌉ − 1", ge=0, le=1000)
-]
-Safeguard = Annotated[bool, Option("false runs the method as printed, which can diverge")]
+from stiefel.quadratic import QuadraticForm
 
 
 def convexity_shift(point: Frame) -> float:
@@ -27,11 +18,11 @@ def convexity_shift(point: Frame) -> float:
 
     That function equals f on the manifold up to a constant. The paper's steps assume its sign pattern.
     """
-    return max(0.0, float(np.linalg.eigvalsh(point.multipliers - point.asymmetry)[-1]))
+    return max(0.0, largest_eigenvalue(point.symmetric_multipliers))
 
 
 class ProximalCorrection:
-    """X ← X π(γI − XᵀG), repeated.
+    """X ← X π(γI − XᴴG), repeated.
 
     With the safeguard, γ grows by `convexity_shift`, and by the curvature that a failed correction
     reveals. On a quadratic form the corrections run on p × p matrices and need no product with A.
@@ -43,53 +34,49 @@ class ProximalCorrection:
         self._count = count
         self._safeguard = safeguard
         self._iteration = 0
-        p = objective.manifold.shape[1]
-        self._rotations = Stiefel(p, p)
 
     def __call__(self, point: Frame, last_kkt: float) -> Frame:
         self._iteration += 1
         count = 2 * math.ceil(math.sqrt(self._iteration) / 2) - 1 if self._count is None else self._count
-        objective, form = self._objective, self._objective.form
         # The default count is there to make the asymmetry fall as fast as the rest of the residual.
         balanced = last_kkt if self._safeguard and self._count is None else 0.0
-        negligible = 0.1 * max(balanced, objective.floor(point))
+        negligible = 0.1 * max(balanced, self._objective.floor(point))
         if count == 0 or not norm(point.asymmetry) > negligible:
             return point
-        noise = objective.noise(point)
-        if form is None:
-            return self._repeat(point, objective.evaluate, count, negligible, noise)
-        small = form.within_span(point)
-
-        def evaluate(Q: Array) -> Frame:
-            return cast(Frame, small.point(self._rotations, Q, small.operator @ Q, exact=False))
-
-        Q = self._repeat(evaluate(np.eye(self._rotations.p)), evaluate, count, negligible, noise).x
-        Q = repaired(Q, self._rotations.rounding / 2)
-        return cast(Frame, form.point(objective.manifold, point.x @ Q, point.product @ Q, exact=False))
-
-    def _repeat(
-        self, point: Frame, evaluate: Callable[[Array], object], count: int, negligible: float, noise: float
-    ) -> Frame:
         shift = convexity_shift(point) if self._safeguard else 0.0
+        if (form := self._objective.form) is not None:
+            return self._checked(point, *self._within_span(form, point, shift, count, negligible))
         for _ in range(count):
-            Q = polar(add_to_diagonal(-point.multipliers, self._gamma + shift))
-            trial = cast(Frame, evaluate(point.x @ Q))
-            if self._safeguard and not self._accepts(point, trial, Q, noise):
-                continue
-            point = trial
+            Q = rotation_factor(add_to_diagonal(-point.multipliers, self._gamma + shift))
+            point = self._checked(point, cast(Frame, self._objective.evaluate(point.x @ Q)), Q)
             if not norm(point.asymmetry) > negligible:
                 break
         return point
 
-    def _accepts(self, point: Frame, trial: Frame, Q: Array, noise: float) -> bool:
+    def _within_span(
+        self, form: QuadraticForm, point: Frame, shift: float, count: int, negligible: float
+    ) -> tuple[Frame, Array]:
+        small = form.within_span(point)
+        proximal = (self._gamma + shift) * np.eye(len(point.multipliers))
+        Q = rotation_factor(proximal - point.multipliers)
+        for done in range(1, count):
+            G = small.gradient(small.operator.dot(Q))
+            if done % 4 == 1 and not norm(skew(adjoint(Q).dot(G))) > negligible:
+                break
+            Q = rotation_factor(Q.dot(proximal) - G)  # = Q π(γI − QᴴG), without gathering rounding errors
+        Q = repaired(Q, self._objective.manifold.rounding / 2)
+        return cast(
+            Frame, form.point(self._objective.manifold, point.x @ Q, point.product @ Q, exact=False)
+        ), Q
+
+    def _checked(self, point: Frame, trial: Frame, Q: Array) -> Frame:
+        """`trial`, unless it is worse than `point`."""
         change = trial.value - point.value
-        if abs(change) <= noise:  # the trapezoid rule on the slopes sees what rounding hides in the values
+        if abs(change) <= self._objective.noise(point):  # the trapezoid rule, on p × p matrices
             change = 0.5 * inner(point.asymmetry + trial.asymmetry, Q)
-        if change <= 0:
-            return True
-        step = add_to_diagonal(Q, -1.0)
+        if change <= 0 or not self._safeguard:
+            return trial
+        step = add_to_diagonal(Q.copy(), -1.0)
         curvature = 2 * change / max(inner(step, step), 1e-300)
-        self._gamma = (
-            max(2 * self._gamma, self._gamma + curvature) if math.isfinite(curvature) else 2 * self._gamma
-        )
-        return False
+        self._gamma += max(self._gamma, curvature if math.isfinite(curvature) else 0.0)
+        return point

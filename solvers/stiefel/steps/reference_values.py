@@ -1,6 +1,7 @@
 """The values that a line search measures a trial against."""
 
 import math
+from collections import deque
 from typing import Protocol
 
 
@@ -42,3 +43,15 @@ class Adaptive:
         self._waited += 1
         if self._waited == self._patience:
             self.value, self._candidate, self._waited = self._candidate, accepted, 0
+
+
+class RecentMaximum:
+    """The largest of the last `count` values."""
+
+    def __init__(self, first: float, count: int) -> None:
+        self.value = first
+        self._recent = deque([first], maxlen=count)
+
+    def update(self, accepted: float) -> None:
+        self._recent.append(accepted)
+        self.value = max(self._recent)

@@ -1,0 +1,32 @@
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import numpy as np
+
+from stiefel.columnwise import columnwise_quadratic
+from stiefel.family import Columns, Generated, Outline, Rows
+from stiefel.manifolds import Stiefel
+from stiefel.parameters import Option
+from stiefel.registry import family
+
+
+@family("balogh")
+@dataclass(frozen=True, kw_only=True)
+class Balogh:
+    """f = Σ x_iᵀA_i x_i with A_i = diag((i−1)n + 1, ..., in), but for its entry i, l_i < 0 (Jiang and Dai, (6.10)).
+
+    The optimum is Σ l_i.
+    """
+
+    n: Rows
+    p: Columns
+    minima: Annotated[Literal["constant", "random"], Option("l_i is −1, or uniform in [−1, 0]")] = "constant"
+
+    def outline(self) -> Outline:
+        return Outline(Stiefel(self.n, self.p), 24 * self.n * self.p, seeded=self.minima == "random")
+
+    def build(self, rng: np.random.Generator) -> Generated:
+        diagonals = np.arange(1.0, self.n + 1)[:, None] + self.n * np.arange(self.p)
+        minima = -rng.random(self.p) if self.minima == "random" else np.full(self.p, -1.0)
+        np.fill_diagonal(diagonals, minima)
+        return Generated(columnwise_quadratic(diagonals), lambda: float(minima.sum()))

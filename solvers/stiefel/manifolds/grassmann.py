@@ -1,0 +1,29 @@
+"""The Grassmann manifold of subspaces, each held as an orthonormal basis."""
+
+import numpy as np
+
+from stiefel.arrays import Array, adjoint, lazy, residual
+from stiefel.manifolds.stiefel import Frame, Stiefel
+
+
+class Grassmann(Stiefel):
+    """The p-dimensional subspaces of n-space. f must depend on X only through its span: f(XQ) = f(X)."""
+
+    def __init__(self, n: int, p: int, dtype: type = float) -> None:
+        super().__init__(n, p, dtype)
+        self.dimension = p * (n - p) * (2 if self.dtype is complex else 1)
+
+    def tangent(self, X: Array, V: Array) -> Array:
+        """(I − XXᴴ)V."""
+        return residual(V, X, adjoint(X) @ V)
+
+    def point(self, x: Array, value: float, gradient: Array, exact: bool = True) -> Frame:
+        return Subspace(self, x, value, gradient, exact)
+
+
+class Subspace(Frame):
+    """A frame whose rotations do not count."""
+
+    @lazy
+    def asymmetry(self) -> Array:
+        return np.zeros_like(self.multipliers)
