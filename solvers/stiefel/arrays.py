@@ -71,6 +71,13 @@ def stepped(X: Array, tau: float, D: Array) -> Array:
     return V
 
 
+def rounded(A: Array, factor: float = 1.0, out: Array | None = None) -> Array:
+    """factor · A in single precision."""
+    out = np.empty(A.shape, np.complex64 if A.dtype.kind == "c" else np.float32) if out is None else out
+    np.multiply(A, factor, out=out, casting="same_kind")
+    return out
+
+
 def gaussian(rng: np.random.Generator, shape: tuple[int, ...], dtype: type = float) -> Array:
     real = rng.standard_normal(shape)
     return real + 1j * rng.standard_normal(shape) if dtype is complex else real
@@ -78,7 +85,7 @@ def gaussian(rng: np.random.Generator, shape: tuple[int, ...], dtype: type = flo
 
 def as_reals(X: Array) -> Array:
     """X's entries as one real vector, with a complex entry as two. A view where that is possible."""
-    return np.ascontiguousarray(X).reshape(-1).view(float)
+    return np.ascontiguousarray(X).reshape(-1).view(X.real.dtype)
 
 
 Value = TypeVar("Value")

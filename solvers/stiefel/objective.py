@@ -6,9 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from stiefel.arrays import EPSILON, Array, inner, norm, stepped
+from stiefel.arrays import EPSILON, Array, inner, lazy, norm, stepped
 from stiefel.manifolds.base import Point
-from stiefel.problem import Problem, apply_operator, ask_oracle
+from stiefel.problem import Applier, Problem, StagedPreconditioner, apply_operator, ask_oracle
 from stiefel.quadratic import QuadraticProblem
 
 
@@ -23,6 +23,7 @@ class Objective:
         self.evaluations = 0
         self.curvature = 0.0
         self.tolerance = math.nan  # the kkt at which the driver will stop the run
+        self._preconditioned: tuple[Point, Applier] | None = None
 
     def evaluate(self, X: Array, exact: bool = True) -> Point:
         """The point at X. Its value is NaN unless both the value and the gradient are finite."""
@@ -30,7 +31,7 @@ class Objective:
         if self.form is None:
             point = self.manifold.point(X, *ask_oracle(self.problem, X), exact)
         else:
-            point = self.form.point(self.manifold, X, self.form.operator @ X, exact)
+            point = self.form.point(self.manifold, X, self.form.apply(X), exact)
         if not math.isfinite(point.value + point.gradient_norm):
             point.value = math.nan
         return point
@@ -50,9 +51,20 @@ class Objective:
 
     def precondition(self, point: Point, V: Array) -> Array:
         """The preconditioner applied to a tangent vector; V itself where there is none."""
-        if self.problem.preconditioner is None:
-            return V
-        return point.tangent(apply_operator(self.problem, "preconditioner", point.x, V))
+        return V if self.problem.preconditioner is None else point.tangent(self.preconditioner_at(point)(V))
+
+    def preconditioner_at(self, point: Point) -> Applier:
+        if self._preconditioned is None or self._preconditioned[0] is not point:
+            self._preconditioned = point, self._preconditioner(point)
+        return self._preconditioned[1]
+
+    @lazy
+    def _preconditioner(self) -> Callable[[Point], Applier]:
+        if isinstance(self.problem.preconditioner, StagedPreconditioner):
+            return self.problem.preconditioner.prepare()
+        return lambda point: (
+            lambda V: apply_operator(self.problem, "preconditioner", point.x, V.astype(point.x.dtype))
+        )
 
     def measure_curvature(self, start: Point) -> None:
         """Spend one evaluation to learn how fast G changes near the start.

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from stiefel.arrays import Array
+from stiefel.arrays import Array, lazy
 from stiefel.errors import InputError
 from stiefel.manifolds import Grassmann
 from stiefel.manifolds.base import Manifold
@@ -49,6 +49,30 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"Problem({self.manifold!r})"
+
+
+Applier = Callable[[Array], Array]
+
+
+class StagedPreconditioner:
+    """A preconditioner with a set-up, which each run pays on its own clock.
+
+    `prepare()` does the work that holds for all points, and returns the function that does one point's.
+    """
+
+    def __init__(
+        self, manifold: Manifold, oracle: Oracle, prepare: Callable[[], Callable[[Any], Applier]]
+    ) -> None:
+        self._manifold = manifold
+        self._oracle = oracle
+        self.prepare = prepare
+
+    @lazy
+    def _at(self) -> Callable[[Any], Applier]:
+        return self.prepare()
+
+    def __call__(self, X: Array, D: Array) -> Array:
+        return self._at(self._manifold.point(X, *self._oracle(X)))(D)
 
 
 class InvariantProblem(Problem):

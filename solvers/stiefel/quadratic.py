@@ -18,6 +18,14 @@ class QuadraticForm:
     weights: Array  # C: a number, a diagonal or a matrix, by its number of axes
     linear: Array | None = None  # N
 
+    def apply(self, X: Array) -> Array:
+        """AX. For a large dense A, BLAS computes (XᴴA)ᴴ about a fifth faster."""
+        A = self.operator
+        if isinstance(A, np.ndarray) and len(A) >= 400 and X.shape[1] > 1:
+            return np.ascontiguousarray(adjoint(adjoint(X) @ A))
+        product: Array = A @ X
+        return product
+
     def weighted(self, B: Array) -> Array:
         """BC."""
         product: Array = B @ self.weights if self.weights.ndim == 2 else B * self.weights
@@ -62,7 +70,9 @@ class QuadraticProblem(Problem):
         self, manifold: Manifold, operator: Matrix, weights: Array | float, linear: Array | None = None
     ) -> None:
         self.form = QuadraticForm(operator, np.asarray(weights, dtype=float), linear)
-        super().__init__(manifold, self._evaluate, hessian=lambda _, D: self.form.weighted(operator @ D))
+        super().__init__(
+            manifold, self._evaluate, hessian=lambda _, D: self.form.weighted(self.form.apply(D))
+        )
 
     @property
     def traits(self) -> frozenset[Trait]:
@@ -70,4 +80,4 @@ class QuadraticProblem(Problem):
         return super().traits | ({Trait.INVARIANT_PLUS_LINEAR} if invariant else set())
 
     def _evaluate(self, X: Array) -> tuple[float, Array]:
-        return self.form.from_product(X, self.form.operator @ X)
+        return self.form.from_product(X, self.form.apply(X))

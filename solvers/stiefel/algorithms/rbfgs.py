@@ -1,8 +1,11 @@
 from collections.abc import Iterator
+from itertools import count
 from typing import Annotated
 
-from stiefel.arrays import Array, inner
-from stiefel.manifolds.base import Point, Retraction
+import numpy as np
+
+from stiefel.arrays import Array, inner, norm, rounded
+from stiefel.manifolds.base import Point, Projection
 from stiefel.objective import Objective
 from stiefel.parameters import Option
 from stiefel.registry import solver
@@ -21,30 +24,39 @@ def rbfgs(
     precondition: Precondition = True,
 ) -> Iterator[Point]:
     """Riemannian limited-memory BFGS with a monotone Armijo search."""
-    pairs = SecantMemory(memory, start.x)
+    preconditioned = precondition and objective.problem.preconditioner is not None
     search = Backtracking(ZhangHager(start.value, 0.0), 1e-4, 0.3, strict=True)
-    point = start
+    radius, point = objective.manifold.radius, start
+    curvature = max(objective.curvature, start.kkt / radius)
 
     def metric(V: Array) -> Array:
-        return (
-            objective.precondition(point, point.tangent(V))
-            if precondition and objective.problem.preconditioner
-            else V
-        )
+        return np.asarray(objective.preconditioner_at(point)(V), V.dtype) if preconditioned else V
 
-    scale = 0.5 / (point.direction(metric(point.riemannian_gradient)).length or 1.0)
-    while True:
-        g = point.riemannian_gradient
-        direction = point.direction(point.tangent(pairs.apply(g, metric, scale)))
-        if not direction.slope < 0:
+    def scale_for(length: float) -> float:
+        """The scale at which a step along the preconditioned gradient has this length."""
+        return length * curvature / (point.kkt * norm(metric(g)) or 1.0)
+
+    # Directions need only single precision, with g scaled to norm 1 and the curvature to about 1.
+    g = rounded(point.riemannian_gradient, 1 / point.kkt)
+    pairs, scale = SecantMemory(memory, g), scale_for(0.5 * radius)
+    for iteration in count():
+        # D is tangent only to first order, which is all that the projection and the slope need.
+        D = np.multiply(pairs.apply(g, metric, scale), point.kkt / curvature, dtype=point.x.dtype)
+        if not (direction := point.direction(D)).slope < 0:
             pairs.clear()
-            direction = point.direction(g * min(scale, 0.5 / point.kkt))
-        tau = min(1.0, objective.manifold.radius / direction.length)
-        previous, point = point, search.along(Retraction(point, direction), objective, tau)
+            direction = point.direction(point.riemannian_gradient / curvature)
+        tau = min(1.0, radius / direction.length)
+        previous, point = point, search.along(Projection(point, direction), objective, tau)
         yield point
-        s, y = point.x - previous.x, point.riemannian_gradient - g
-        if pairs.add(s, y) and (weight := inner(y, metric(y))) > 0:
-            scale = inner(s, y) / weight
-        else:  # f is concave here, so longer steps are safe
+        s = rounded(direction.matrix, -search.accepted_size * curvature / point.kkt)
+        y, g = g, rounded(point.riemannian_gradient, 1 / point.kkt)
+        y *= -previous.kkt / point.kkt
+        y += g
+        if not pairs.add(s, y):  # f is concave along s, so longer steps are safe
             pairs.clear()
-            scale *= 2 * search.accepted_size
+            scale = scale_for(2 * search.accepted_size * direction.length)
+        # A preconditioner keeps its scale, so its second product is spared on most steps.
+        elif (not preconditioned or iteration < 3 or iteration % 3 == 0) and (
+            weight := inner(y, metric(y))
+        ) > 0:
+            scale = inner(s, y) / weight

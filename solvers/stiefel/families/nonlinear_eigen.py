@@ -5,11 +5,13 @@ import numpy as np
 import scipy.sparse
 from scipy.linalg.lapack import dpttrf, dpttrs
 
-from stiefel.arrays import Array, inner
+from stiefel.arrays import Array, inner, rounded
+from stiefel.factorizations import eigh
 from stiefel.family import Columns, Generated, Outline, Rows
 from stiefel.manifolds import Stiefel
+from stiefel.manifolds.stiefel import Frame
 from stiefel.parameters import Option
-from stiefel.problem import InvariantProblem
+from stiefel.problem import Applier, InvariantProblem, StagedPreconditioner
 from stiefel.registry import family
 from stiefel.traits import Trait
 
@@ -33,7 +35,11 @@ class NonlinearEigen:
 
     def build(self, rng: np.random.Generator) -> Generated:
         energy = TotalEnergy(self.n, self.alpha)
-        return Generated(InvariantProblem(Stiefel(self.n, self.p), energy, hessian=energy.hessian))
+        manifold = Stiefel(self.n, self.p)
+        preconditioner = StagedPreconditioner(manifold, energy, lambda: energy.preconditioner_at)
+        return Generated(
+            InvariantProblem(manifold, energy, hessian=energy.hessian, preconditioner=preconditioner)
+        )
 
 
 class TotalEnergy:
@@ -58,6 +64,14 @@ class TotalEnergy:
         product += self._potential(np.einsum("ij,ij->i", X, X))[:, None] * D
         product += self._potential(2 * np.einsum("ij,ij->i", X, D))[:, None] * X
         return product
+
+    def preconditioner_at(self, point: Frame) -> Applier:
+        """For each eigenvector of XᵀHX, the diagonal of H − λ, kept away from zero."""
+        levels, U = eigh(point.symmetric_multipliers)
+        potential = self._potential(np.einsum("ij,ij->i", point.x, point.x))
+        U, scale = rounded(U), np.abs(rounded(potential)[:, None] + rounded(2 - levels))
+        scale += 2 + 0.3 * point.kkt / point.manifold.radius
+        return lambda D: (D @ U / scale) @ U.T
 
     def _potential(self, density: Array) -> Array:
         solution: Array = dpttrs(*self._factor, density)[0]

@@ -1,16 +1,20 @@
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated
 
 import numpy as np
 import scipy.sparse
 
-from stiefel.arrays import Array, Matrix, inner
+from stiefel.arrays import Array, Matrix, add_to_diagonal, inner, sym
 from stiefel.errors import InputError
+from stiefel.factorizations import cholesky_and_inverse, eigh, inverse
 from stiefel.family import Generated, OptionalColumns, OptionalRows, Outline
 from stiefel.manifolds import Stiefel
+from stiefel.manifolds.stiefel import Frame
 from stiefel.matrices import MatrixFacts, dense
 from stiefel.parameters import Option
-from stiefel.problem import Problem
+from stiefel.problem import Applier, Problem, StagedPreconditioner
 from stiefel.registry import family
 from stiefel.spectra import random_orthogonal
 
@@ -72,8 +76,37 @@ def least_squares(A: Matrix, B: Array, C: Array) -> Problem:
         R = A @ (X @ C) - B
         return 0.5 * inner(R, R), transposed @ (R @ C.T)
 
-    return Problem(
-        Stiefel(A.shape[1], len(C)),
-        value_and_gradient,
-        hessian=lambda _, D: transposed @ (A @ (D @ (C @ C.T))),
+    def hessian(_: Array, D: Array) -> Array:
+        product: Array = transposed @ (A @ (D @ (C @ C.T)))
+        return product
+
+    manifold = Stiefel(A.shape[1], len(C))
+    # Inverting AᵀA costs about n/p evaluations, and fills in a sparse A.
+    worthwhile = not scipy.sparse.issparse(A) and A.shape[1] <= min(200 * len(C), 2 * len(A))
+    preconditioner = (
+        StagedPreconditioner(manifold, value_and_gradient, partial(_gauss_newton, A, C))
+        if worthwhile
+        else None
     )
+    return Problem(manifold, value_and_gradient, hessian=hessian, preconditioner=preconditioner)
+
+
+def _gauss_newton(A: Array, C: Array) -> Callable[[Frame], Applier]:
+    """The inverse of D ↦ AᵀA D CCᵀ on the tangent space: Z = P(D − XS)Q, with S such that XᵀZ is skew."""
+    P, Q = (inverse(add_to_diagonal(M, 1e-6 * np.trace(M) / len(M) + 1e-300)) for M in [A.T @ A, C @ C.T])
+    whiten = cholesky_and_inverse(sym(Q))[1]
+
+    def at(point: Frame) -> Applier:
+        PX = P @ point.x
+        # T takes Q to I and XᵀPX to diag(b), which turns sym(XᵀPX·S·Q) = R into a division.
+        b, rotation = eigh(whiten.T @ sym(point.x.T @ PX) @ whiten)
+        T = whiten @ rotation
+
+        def apply(D: Array) -> Array:
+            S = T @ (2 * (T.T @ sym(PX.T @ D @ Q) @ T) / (b[:, None] + b)) @ T.T
+            Z: Array = (P @ D - PX @ S) @ Q
+            return Z
+
+        return apply
+
+    return at

@@ -68,8 +68,10 @@ def inverse_root(gram: Array) -> tuple[Array | None, float]:
     distance = norm(E)
     if distance <= 1e-8:  # the binomial series, cut where its next term is below rounding
         return add_to_diagonal(-0.5 * E, 1.0), 1.0
-    if distance <= 1e-4:
-        return add_to_diagonal(E @ add_to_diagonal(E @ add_to_diagonal(-5 / 16 * E, 3 / 8), -0.5), 1.0), 1.0
+    if distance <= (0.3 if len(gram) > 16 else 1e-4):  # a few products cost less than an eigendecomposition
+        root = add_to_diagonal(E.dot(add_to_diagonal(E.dot(add_to_diagonal(-5 / 16 * E, 3 / 8)), -0.5)), 1.0)
+        rest = inverse_root(root.dot(gram).dot(root))[0] if distance > 1e-4 else None
+        return (root if rest is None else root.dot(rest)), 1.0
     if not math.isfinite(distance):
         return None, math.inf
     values, vectors = eigh(gram)
