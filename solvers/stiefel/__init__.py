@@ -3,9 +3,10 @@
 The names in ``__all__`` are the public interface; submodules may change between releases.
 """
 
+from stiefel.correlation.nearest import nearest_correlation
 from stiefel.formats import read_matrix
 from stiefel.instance import Instance, generate
-from stiefel.manifolds import Grassmann, Projectors, Stiefel
+from stiefel.manifolds import GeneralizedStiefel, Grassmann, Oblique, Product, Projectors, Stiefel
 from stiefel.minimize import minimize
 from stiefel.penalty import exact_penalty
 from stiefel.problem import Problem
@@ -16,9 +17,12 @@ from stiefel.taylor import check_gradient
 __version__ = "0.1.0"
 
 __all__ = [
+    "GeneralizedStiefel",
     "Grassmann",
     "Instance",
+    "Oblique",
     "Problem",
+    "Product",
     "Projectors",
     "Result",
     "Status",
@@ -29,5 +33,6 @@ __all__ = [
     "list_families",
     "list_solvers",
     "minimize",
+    "nearest_correlation",
     "read_matrix",
 ]

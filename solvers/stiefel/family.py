@@ -6,6 +6,7 @@ from typing import Annotated, Protocol
 
 import numpy as np
 
+from stiefel.arrays import Array
 from stiefel.manifolds.base import Manifold
 from stiefel.parameters import Option
 from stiefel.problem import Problem
@@ -27,10 +28,11 @@ class Outline:
     data_bytes: int  # at the peak of generation
     structure: frozenset[Trait] = frozenset()
     seeded: bool = True  # whether the seed changes the data, and not just the start
+    stand_in: bool = False  # `manifold` only has the shape of the real one, which needs the data
 
     @property
     def traits(self) -> frozenset[Trait]:
-        return self.manifold.traits | self.structure
+        return self.structure if self.stand_in else self.manifold.traits | self.structure
 
     @property
     def work(self) -> int:
@@ -41,13 +43,15 @@ class Outline:
     @property
     def peak_bytes(self) -> int:
         rows, columns = self.manifold.shape
-        return self.data_bytes + 16 * 8 * rows * columns  # a solver holds about 16 arrays like X
+        entry = 16 if self.manifold.dtype is complex else 8
+        return self.data_bytes + 20 * entry * rows * columns  # a solver holds up to about 20 arrays like X
 
 
 @dataclass(frozen=True)
 class Generated:
     problem: Problem
     optimum: Callable[[], float | None] = lambda: None
+    start: Array | None = None  # by default a random point
 
 
 class Family(Protocol):

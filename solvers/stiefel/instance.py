@@ -31,10 +31,12 @@ def generate(family: str, seed: int = 0, **parameters: Any) -> Instance:
     entry = FAMILIES[family]
     values = entry.parameters.validate(parameters)
     for name in entry.parameters.matrices:
-        if values[name] is not None:
+        if entry.parameters.is_matrix(name, values[name]):
             with inside(name):
                 values[name] = as_matrix(values[name])
     definition: Family = entry.definition(**values)
-    manifold = definition.outline().manifold
+    definition.outline()
     generated = definition.build(data_stream(seed))
-    return Instance(generated.problem, manifold.random_point(start_stream(seed)), generated.optimum)
+    manifold = generated.problem.manifold
+    x0 = manifold.random_point(start_stream(seed)) if generated.start is None else generated.start
+    return Instance(generated.problem, manifold.unpack(x0), generated.optimum)

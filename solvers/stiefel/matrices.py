@@ -76,8 +76,8 @@ class MatrixFacts:
         if not self.symmetric:
             raise InputError(
                 field,
-                f"is not symmetric: A and Aᵀ differ by {self.asymmetry:.2g} of the largest entry; give "
-                "(A + Aᵀ)/2, or add the missing triangle if only one is stored",
+                f"is not symmetric: A and its adjoint differ by {self.asymmetry:.2g} of the largest entry; "
+                "give (A + Aᵀ)/2, or add the missing triangle if only one is stored",
             )
 
 

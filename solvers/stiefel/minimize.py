@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stiefel.arrays import Array
+from stiefel.constrained import constraints_of, solve_constrained
 from stiefel.driver import Callback, Driver
 from stiefel.errors import InputError, inside
 from stiefel.manifolds.base import Manifold
 from stiefel.problem import Problem
-from stiefel.registry import SOLVERS
+from stiefel.registry import SOLVERS, SolverEntry
 from stiefel.result import Result
 from stiefel.seeds import start_stream
 from stiefel.steps.stopping import StopRules
@@ -61,7 +62,22 @@ def minimize(
         window=window,
     )
     start = checked_start(problem.manifold, x0, seed)
-    return Driver(problem, rules, callback, history).run(entry, settings, start)
+    return solve(problem, entry, settings, start, rules, callback, history)
+
+
+def solve(
+    problem: Problem,
+    solver: SolverEntry,
+    options: Mapping[str, Any],
+    x0: Array,
+    rules: StopRules,
+    callback: Callback | None = None,
+    history: bool = False,
+) -> Result:
+    """`minimize`, for arguments that have been checked."""
+    if (constraints := constraints_of(problem)) is not None:
+        return solve_constrained(problem, constraints, solver, options, x0, rules, callback, history)
+    return Driver(problem, rules, callback, history).run(solver, options, x0)
 
 
 def checked_start(manifold: Manifold, x0: ArrayLike | None, seed: int) -> Array:

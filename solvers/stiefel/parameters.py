@@ -27,6 +27,7 @@ class Option:
     lt: float | None = None
     le: float | None = None
     matrix: bool = False  # an array in the library, a dataset's name in an experiment
+    words: tuple[str, ...] = ()  # what may stand in place of that matrix
 
 
 class Parameters:
@@ -56,6 +57,17 @@ class Parameters:
     @cached_property
     def matrices(self) -> list[str]:
         return [name for name, (_, option, _) in self._declared.items() if option.matrix]
+
+    def is_matrix(self, name: str, value: object) -> bool:
+        """Whether this value of the parameter is a matrix, or the name of one."""
+        option = self._declared[name][1]
+        return option.matrix and value is not None and not (isinstance(value, str) and value in option.words)
+
+    def takes_list(self, name: str) -> bool:
+        hint = self._declared[name][0]
+        return any(
+            get_origin(one) in (list, tuple) or one in (list, tuple) for one in [hint, *get_args(hint)]
+        )
 
     @cached_property
     def model(self) -> "type[BaseModel]":
@@ -101,8 +113,8 @@ class Parameters:
 
         if name not in self._declared:
             raise InputError(str(name), unknown(self.kind, name, self._declared))
-        if isinstance(value, np.generic):
-            value = value.item()
+        if isinstance(value, np.generic) or (isinstance(value, np.ndarray) and self.takes_list(name)):
+            value = value.tolist()
         elif isinstance(value, str) and get_origin(hint := self._declared[name][0]) is Literal:
             value = {str(word).casefold(): word for word in get_args(hint)}.get(value.casefold(), value)
         try:

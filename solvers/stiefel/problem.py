@@ -75,14 +75,6 @@ class StagedPreconditioner:
         return self._at(self._manifold.point(X, *self._oracle(X)))(D)
 
 
-class InvariantProblem(Problem):
-    """A problem with f(XQ) = f(X) for every orthogonal Q."""
-
-    @property
-    def traits(self) -> frozenset[Trait]:
-        return super().traits | {Trait.INVARIANT_PLUS_LINEAR}
-
-
 def ask_oracle(problem: Problem, X: Array) -> tuple[float, Array]:
     """The value and the gradient at X, checked."""
     answer: object = problem.value_and_gradient(problem.manifold.unpack(X))

@@ -32,6 +32,7 @@ class Entry:
 class SolverEntry(Entry):
     needs: tuple[Trait, ...]
     needs_with: NeedsWith
+    keeps_constraints: bool  # if not, an augmented Lagrangian around it holds a problem's constraints
 
     def require(self, offered: Collection[Trait], options: Mapping[str, Any], problem_name: str) -> None:
         for trait in [*self.needs, *self.needs_with(options)]:
@@ -81,7 +82,7 @@ FAMILIES: Catalogue[Entry] = Catalogue("family", "stiefel.families")
 
 
 def solver(
-    name: str, *needs: Trait, needs_with: NeedsWith = lambda _: ()
+    name: str, *needs: Trait, needs_with: NeedsWith = lambda _: (), keeps_constraints: bool = False
 ) -> Callable[[Definition], Definition]:
     """Register ``algorithm(objective, start, *, options...)``.
 
@@ -90,7 +91,11 @@ def solver(
     """
 
     def register(algorithm: Definition) -> Definition:
-        SOLVERS.add(SolverEntry(name, algorithm, Parameters(algorithm, "option"), needs, needs_with))
+        SOLVERS.add(
+            SolverEntry(
+                name, algorithm, Parameters(algorithm, "option"), needs, needs_with, keeps_constraints
+            )
+        )
         return algorithm
 
     return register

@@ -16,6 +16,7 @@ class Status(StrEnum):
     LINE_SEARCH_FAILED = "line_search_failed"
     NON_FINITE = "non_finite"
     INTERRUPTED = "interrupted"
+    INFEASIBLE = "infeasible"  # constraints beside the manifold's could not be met
 
 
 class Halt(BaseException):
@@ -50,6 +51,8 @@ class Result:
     cpu_seconds: float
     wall_seconds: float
     history: dict[str, Array] | None = field(default=None, repr=False)
+    violation: float | None = None  # Σ|residual| of the constraints beside the manifold's, if there are any
+    multipliers: Array | None = field(default=None, repr=False)  # of those constraints
 
     @property
     def success(self) -> bool:

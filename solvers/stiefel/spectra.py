@@ -1,9 +1,11 @@
 """Matrices with a given spectrum, and the extreme eigenvalues of a given matrix."""
 
 import numpy as np
+import scipy.linalg
 import scipy.sparse
 
 from stiefel.arrays import Array, Matrix, inner, norm
+from stiefel.matrices import dense
 
 _DENSE_UP_TO = 1500
 
@@ -42,20 +44,28 @@ def weighted_trace_minimum(eigenvalues: Array, weights: Array) -> float:
     return 0.5 * float(np.sort(eigenvalues) @ np.sort(padded)[::-1])
 
 
-def largest_eigenvalues(A: Matrix, count: int) -> Array | None:
+def largest_eigenvalues(A: Matrix, count: int, mass: Matrix = None) -> Array | None:
     """With their multiplicities. None where Lanczos does not settle within a bounded effort."""
     n = A.shape[0]
+    if mass is not None:
+        return _of_pencil(dense(A), dense(mass), count) if n <= 2 * _DENSE_UP_TO else None
     if scipy.sparse.issparse(A) and n > max(_DENSE_UP_TO, 5 * count):
         return _lanczos(A) if count == 1 else _restarted_lanczos(A, count)
-    values: Array = np.linalg.eigvalsh(A.toarray() if scipy.sparse.issparse(A) else A)[n - count :]
+    values: Array = np.linalg.eigvalsh(dense(A))[n - count :]
+    return values
+
+
+def _of_pencil(A: Array, mass: Array, count: int) -> Array | None:
+    masses = np.linalg.eigvalsh(mass)
+    if not masses[0] > 1e-10 * masses[-1]:
+        return None
+    values: Array = scipy.linalg.eigh(A, mass, eigvals_only=True)[len(A) - count :]
     return values
 
 
 def _lanczos(A: Matrix) -> Array | None:
     """The largest eigenvalue alone needs no basis, so no restarts: those are slow on a tight cluster."""
-    from scipy.linalg import eigh_tridiagonal
-
-    v = np.random.default_rng(0).standard_normal(A.shape[0])
+    v = np.random.default_rng(0).standard_normal(A.shape[0]).astype(A.dtype)
     v, previous = v / norm(v), np.zeros_like(v)
     diagonal: list[float] = []
     beside = [0.0]
@@ -65,7 +75,9 @@ def _lanczos(A: Matrix) -> Array | None:
         w -= diagonal[-1] * v
         beside.append(norm(w))
         if step % 20 == 0 or beside[-1] == 0:
-            top, vector = eigh_tridiagonal(diagonal, beside[1:-1], select="i", select_range=(step, step))
+            top, vector = scipy.linalg.eigh_tridiagonal(
+                diagonal, beside[1:-1], select="i", select_range=(step, step)
+            )
             if beside[-1] * abs(vector[-1, 0]) <= 1e-9 * abs(top[0]):
                 return np.array(top)
         v, previous = w / beside[-1], v

@@ -12,7 +12,7 @@ FAILED, PENDING = ("max_iterations", 0.001), None
 
 
 def plan_of(labels, seeds, sizes=(10,)):
-    block = Block("brockett", {"n": list(sizes), "p": [2]}, [], StopRules())
+    block = Block("brockett", {"n": list(sizes), "p": [2]}, {}, StopRules())
     return Plan([block], [SolverChoice(label, "afbb", {}) for label in labels], seeds, {})
 
 

@@ -10,13 +10,12 @@ import numpy as np
 
 import stiefel
 from stiefel.arrays import Array
-from stiefel.driver import Driver
-from stiefel.problem import ask_oracle
+from stiefel.constrained import SATISFIED, judge
+from stiefel.minimize import solve
 from stiefel.registry import FAMILIES, SOLVERS
+from stiefel.steps.stopping import StopRules
 from stiefel_worker.matrix_cache import MatrixCache
 from stiefel_worker.messages import CRASHED, ERROR, Batch, Job, Outcome, Run
-
-_FEASIBLE = 1e-8
 
 
 class Harness:
@@ -62,21 +61,23 @@ class Harness:
             return False
         self._warm.add(key)
         rules = dataclasses.replace(job.problem.stop, max_iterations=min(2, job.problem.stop.max_iterations))
-        Driver(instance.problem, rules).run(
-            SOLVERS[run.solver.solver], run.solver.options, instance.x0.copy()
-        )
+        _solve(instance, run, rules)
         return True
 
 
+def _solve(instance: stiefel.Instance, run: Run, rules: StopRules, history: bool = False) -> stiefel.Result:
+    problem, solver = instance.problem, SOLVERS[run.solver.solver]
+    solver.require(problem.traits, run.solver.options, "this problem")
+    x0 = problem.manifold.pack(instance.x0, "x0", "a start")  # a copy
+    return solve(problem, solver, run.solver.options, x0, rules, history=history)
+
+
 def _measure(instance: stiefel.Instance, job: Job, run: Run, batch: Batch) -> Outcome:
-    problem, manifold = instance.problem, instance.problem.manifold
-    driver = Driver(problem, job.problem.stop, history=batch.keep_history)
-    result = driver.run(SOLVERS[run.solver.solver], run.solver.options, instance.x0.copy())
-    X = manifold.pack(result.x, "x", "a point")
+    result = _solve(instance, run, job.problem.stop, batch.keep_history)
+    X = instance.problem.manifold.pack(result.x, "x", "a point")
     with np.errstate(all="ignore"):
-        fun, gradient = ask_oracle(problem, X)
-        kkt, feasibility = manifold.kkt(X, gradient), manifold.feasibility(X)
-    solved = math.isfinite(fun) and kkt <= result.tolerance and feasibility <= _FEASIBLE
+        fun, kkt, feasibility = judge(instance.problem, X, result.multipliers)
+    solved = math.isfinite(fun) and kkt <= result.tolerance and feasibility <= SATISFIED
     # Only an oracle that answers differently the second time can make the judge disagree.
     status = stiefel.Status.STALLED if result.success and not solved else result.status
     return Outcome(

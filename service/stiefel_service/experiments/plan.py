@@ -34,7 +34,7 @@ class Dataset:
 class Block:
     family: str
     grid: dict[str, list[Any]]
-    matrices: list[str]  # the parameters whose values are names of datasets
+    datasets: dict[str, list[str]]  # for each parameter, those of its values that name a dataset
     stop: StopRules
 
     @property
@@ -58,7 +58,9 @@ class GridPoint(NamedTuple):
 
     def dataset_names(self) -> dict[str, str]:
         return {
-            name: self.parameters[name] for name in self.block.matrices if self.parameters[name] is not None
+            key: self.parameters[key]
+            for key, names in self.block.datasets.items()
+            if self.parameters[key] in names
         }
 
     def outline(self, datasets: dict[str, Dataset]) -> Outline:

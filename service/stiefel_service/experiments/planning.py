@@ -6,6 +6,8 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+from pydantic_core import to_jsonable_python
+
 from stiefel.errors import InputError, LimitError, inside
 from stiefel.parameters import Parameters
 from stiefel.registry import FAMILIES, SOLVERS
@@ -33,7 +35,10 @@ def make_plan(specification: Specification, find_dataset: FindDataset, settings:
     def dataset_name(reference: object) -> str:
         if isinstance(reference, bool) or not isinstance(reference, str | int):
             raise InputError("", f"expected a dataset's name, not {reference!r:.60}; upload the matrix first")
-        dataset = find_dataset(str(reference))
+        try:
+            dataset = find_dataset(str(reference))
+        except InputError as error:
+            raise type(error)("", f"{error.reason}. {specification.data_source}".strip()) from None
         return datasets.setdefault(dataset.name, dataset).name
 
     blocks = []
@@ -88,7 +93,13 @@ def _block(block: ProblemBlock, specification: Specification, dataset_name: Call
     with inside("stop"):
         stop = StopRules(**specification.stop.model_dump() | block.stop.model_dump(exclude_unset=True))
     defaults = {name: [value] for name, value in first.items() if name not in grid}
-    return Block(family.name, grid | defaults, parameters.matrices, stop)
+    references = {name: [value for value in grid[name] if parameters.is_matrix(name, value)] for name in grid}
+    return Block(
+        family.name,
+        grid | to_jsonable_python(defaults),
+        {name: names for name, names in references.items() if names},
+        stop,
+    )
 
 
 def _axes(
@@ -96,17 +107,30 @@ def _axes(
 ) -> dict[str, list[Any]]:
     axes = {}
     for name, given in known_keys(grid, parameters.names, parameters.kind).items():
-        values = given if isinstance(given, list) else [given]
+        values = given if isinstance(given, list) and not _is_one_list(parameters, name, given) else [given]
         if not values:
             raise InputError(name, "is empty; give at least one value")
         if name in parameters.matrices:
             with inside(name):
-                axes[name] = [None if value is None else dataset_name(value) for value in values]
+                axes[name] = [
+                    dataset_name(value) if parameters.is_matrix(name, value) else value for value in values
+                ]
         else:
-            axes[name] = [parameters.validate_one(name, value) for value in values]
+            axes[name] = to_jsonable_python([parameters.validate_one(name, value) for value in values])
         if (twice := _repeated(map(json.dumps, axes[name]))) is not None:
             raise InputError(name, f"has {twice} twice, and its runs would count double; remove one")
     return axes
+
+
+def _is_one_list(parameters: Parameters, name: str, given: list[Any]) -> bool:
+    """Whether a list is one value of a parameter such as `atoms`, and not an axis of several."""
+    if not parameters.takes_list(name):
+        return False
+    try:
+        parameters.validate_one(name, given)
+    except InputError:
+        return False
+    return True
 
 
 def _solvers(blocks: list[SolverBlock]) -> list[tuple[int, SolverChoice]]:

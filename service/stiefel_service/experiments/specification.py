@@ -110,6 +110,9 @@ class Analysis(Section):
 class Specification(Section):
     name: Name = "experiment"
     description: str = Field("", max_length=4000)
+    data_source: str = Field(
+        "", max_length=1000, description="where to get the matrices; shown when one is missing"
+    )
     problems: list[ProblemBlock] = Field(min_length=1, max_length=10_000)
     solvers: list[SolverBlock] = Field(min_length=1, max_length=1000, description="names, or objects")
     seeds: Annotated[int, Field(ge=1, le=MAX_SEED)] | Annotated[list[Seed], Field(min_length=1)] = Field(

@@ -16,7 +16,7 @@ from stiefel.steps.learnt_curvature import LearntCurvature
 from stiefel.steps.line_search import Backtracking, descend, give_up_if_hopeless
 from stiefel.steps.mixed_precision import Stepper
 from stiefel.steps.quasi_newton import SecantMemory
-from stiefel.steps.reference_values import Adaptive, ZhangHager
+from stiefel.steps.reference_values import ZhangHager
 
 _MEMORY = 5
 _TINY, _SMALL = 1500, 5000  # entries of X
@@ -37,13 +37,12 @@ def auto(objective: Objective, start: Point) -> Iterator[Point]:
         metric = LearntCurvature(start)
         for iteration, point in enumerate(_learning_bfgs(objective, start, metric)):
             yield point
-            if plain_first := iteration == 12 and not metric.helps:
+            if plain_first := iteration == 12 and not metric.helps and point.kkt > 0.03 * start.kkt:
                 break
     if plain_first:
-        search = Backtracking(Adaptive(point.value, 3), 1e-4, 0.3)
-        steps = descend(
-            objective, point, lambda at: Retraction(at, at.steepest()), AlternatingBarzilaiBorwein(), search
-        )
+        search = Backtracking(ZhangHager(point.value, 0.85), 1e-4, 0.3)
+        step = AlternatingBarzilaiBorwein(1 / max(objective.curvature, 2 * point.kkt), long_first=False)
+        steps = descend(objective, point, lambda at: Retraction(at, at.steepest()), step, search)
         first_kkt = point.kkt
         for iteration, point in enumerate(steps, 1):
             yield point
@@ -62,7 +61,7 @@ def _learning_bfgs(objective: Objective, point: Frame, metric: LearntCurvature) 
     step = Stepper(objective, point)
     pairs = SecantMemory(3 * _MEMORY if step.has_costly_products else _MEMORY, g)
     reference = ZhangHager(point.value, 0.85)
-    scale = curvature * 0.5 / point.kkt
+    scale = min(1.0, curvature * 0.5 / point.kkt)
     for iteration in count(1):
         d, unit = pairs.apply(g, metric, scale), point.kkt / curvature
         slope, length = -inner(g, d) * point.kkt, norm(d)

@@ -38,7 +38,7 @@ def rbfgs(
 
     # Directions need only single precision, with g scaled to norm 1 and the curvature to about 1.
     g = rounded(point.riemannian_gradient, 1 / point.kkt)
-    pairs, scale = SecantMemory(memory, g), scale_for(0.5 * radius)
+    pairs, scale = SecantMemory(memory, g), scale_for(min(0.5 * radius, 2 * point.kkt / curvature))
     for iteration in count():
         # D is tangent only to first order, which is all that the projection and the slope need.
         D = np.multiply(pairs.apply(g, metric, scale), point.kkt / curvature, dtype=point.x.dtype)

@@ -10,10 +10,10 @@ from stiefel.factorizations import eigh
 from stiefel.family import Columns, Generated, Outline, Rows
 from stiefel.manifolds import Stiefel
 from stiefel.manifolds.stiefel import Frame
+from stiefel.mean_field import MEAN_FIELD_TRAITS, MeanFieldProblem
 from stiefel.parameters import Option
-from stiefel.problem import Applier, InvariantProblem, StagedPreconditioner
+from stiefel.problem import Applier, StagedPreconditioner
 from stiefel.registry import family
-from stiefel.traits import Trait
 
 
 @family("nonlinear-eigen")
@@ -30,15 +30,14 @@ class NonlinearEigen:
     alpha: Annotated[float, Option("the weight of the interaction term", ge=0)] = 1.0
 
     def outline(self) -> Outline:
-        structure = frozenset({Trait.INVARIANT_PLUS_LINEAR})
-        return Outline(Stiefel(self.n, self.p), 100 * self.n, structure, seeded=False)
+        return Outline(Stiefel(self.n, self.p), 100 * self.n, MEAN_FIELD_TRAITS, seeded=False)
 
     def build(self, rng: np.random.Generator) -> Generated:
         energy = TotalEnergy(self.n, self.alpha)
         manifold = Stiefel(self.n, self.p)
         preconditioner = StagedPreconditioner(manifold, energy, lambda: energy.preconditioner_at)
         return Generated(
-            InvariantProblem(manifold, energy, hessian=energy.hessian, preconditioner=preconditioner)
+            MeanFieldProblem(manifold, energy, hessian=energy.hessian, preconditioner=preconditioner)
         )
 
 
@@ -52,23 +51,32 @@ class TotalEnergy:
         ).tocsr()
 
     def __call__(self, X: Array) -> tuple[float, Array]:
-        density = np.einsum("ij,ij->i", X, X)
+        density = self.density(X)
         potential = self._potential(density)
         G = self._laplacian @ X
         value = 0.5 * inner(X, G) + 0.25 * inner(density, potential)
         G += potential[:, None] * X
         return value, G
 
+    def density(self, X: Array) -> Array:
+        density: Array = np.einsum("ij,ij->i", X, X)
+        return density
+
+    def hamiltonian(self, density: Array) -> tuple[Applier, Applier]:
+        potential = self._potential(density)
+        factor = dpttrf(potential - potential.min() + 2.01, np.full(max(len(density) - 1, 1), -1.0))[:2]
+        return (lambda X: self._laplacian @ X + potential[:, None] * X), (lambda R: dpttrs(*factor, R)[0])
+
     def hessian(self, X: Array, D: Array) -> Array:
         product: Array = self._laplacian @ D
-        product += self._potential(np.einsum("ij,ij->i", X, X))[:, None] * D
+        product += self._potential(self.density(X))[:, None] * D
         product += self._potential(2 * np.einsum("ij,ij->i", X, D))[:, None] * X
         return product
 
     def preconditioner_at(self, point: Frame) -> Applier:
         """For each eigenvector of XᵀHX, the diagonal of H − λ, kept away from zero."""
         levels, U = eigh(point.symmetric_multipliers)
-        potential = self._potential(np.einsum("ij,ij->i", point.x, point.x))
+        potential = self._potential(self.density(point.x))
         U, scale = rounded(U), np.abs(rounded(potential)[:, None] + rounded(2 - levels))
         scale += 2 + 0.3 * point.kkt / point.manifold.radius
         return lambda D: (D @ U / scale) @ U.T

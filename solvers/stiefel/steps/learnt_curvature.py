@@ -42,7 +42,7 @@ class LearntCurvature:
     @property
     def helps(self) -> bool:
         """Whether some scaling of W has predicted clearly better than none."""
-        return self._misfit[self._model] < -0.15
+        return min(self._misfit.values()) < -0.15
 
     def __call__(self, V: Array) -> Array:
         n, scaled = self._n, np.empty_like(V)

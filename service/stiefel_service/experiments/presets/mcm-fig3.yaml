@@ -1,0 +1,20 @@
+description: >-
+  Wang, Gao and Liu, Figure 3: GRP, GPP and CBCDP for different p.
+problems:
+  - family: quadratic
+    grid: {n: 3000, p: [20, 40, 60, 80, 100, 120]}
+    stop: {rtol: 1e-5, ftol: 1e-10}
+  - family: brockett
+    grid: {n: 3000, p: [20, 40, 60, 80, 100, 120]}
+solvers: [grp, gpp, cbcdp]
+seeds: 1
+stop: {rtol: 1e-3, xtol: 1e-6, ftol: 1e-8, window: 5, max_iterations: 3000}
+analysis: {solved: stopped}
+quick:
+  problems:
+    - family: quadratic
+      grid: {n: 600, p: [10, 20, 40]}
+      stop: {rtol: 1e-5, ftol: 1e-10}
+    - family: brockett
+      grid: {n: 600, p: [10, 20, 40]}
+  seeds: 2

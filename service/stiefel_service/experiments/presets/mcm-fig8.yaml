@@ -1,0 +1,14 @@
+description: >-
+  Wang, Gao and Liu, Figure 8: GPP, OptM and MOptQR for different zeta.
+problems:
+  - family: brockett
+    grid: {n: 10000, p: 60, zeta: [1.01, 1.06, 1.11, 1.16, 1.21, 1.26]}
+solvers: [gpp, optm, mopt-qr]
+seeds: 1
+stop: {rtol: 1e-3, xtol: 1e-6, ftol: 1e-8, window: 5, max_iterations: 3000}
+analysis: {solved: stopped}
+quick:
+  problems:
+    - family: brockett
+      grid: {n: 1000, p: 30, zeta: [1.01, 1.06, 1.11, 1.16, 1.21, 1.26]}
+  seeds: 3

@@ -1,0 +1,193 @@
+"""Equality constraints beside the manifold's, by the augmented Lagrangian method (Jiang and Dai, (6.6))."""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from typing import Any, Protocol
+
+import numpy as np
+
+from stiefel.arrays import Array, inner, norm
+from stiefel.driver import Callback, Driver
+from stiefel.problem import Problem, ask_oracle
+from stiefel.registry import SolverEntry
+from stiefel.result import Result, Status
+from stiefel.steps.stopping import StopRules
+
+SATISFIED = 1e-8  # the norm of the constraints' residuals
+_INNER_ITERATIONS = 2000
+
+
+class Constraints(Protocol):
+    first_penalty: float
+
+    def residuals(self, X: Array) -> Array: ...
+
+    def gradient(self, X: Array, weights: Array) -> Array:
+        """Of Σ weights_k · residual_k."""
+
+    def derivative(self, X: Array, D: Array) -> Array:
+        """Of the residuals along D."""
+
+
+class ConstrainableProblem(Problem):
+    constraints: Constraints | None = None
+
+
+def constraints_of(problem: Problem) -> Constraints | None:
+    return problem.constraints if isinstance(problem, ConstrainableProblem) else None
+
+
+def judge(problem: Problem, X: Array, multipliers: Array | None = None) -> tuple[float, float, float]:
+    """fun, kkt and feasibility at X, from the oracle.
+
+    With constraints, kkt is the Lagrangian's at the given or else the best multipliers, and feasibility
+    includes the constraints' residuals.
+    """
+    manifold, constraints = problem.manifold, constraints_of(problem)
+    fun, G = ask_oracle(problem, X)
+    if constraints is None:
+        return fun, manifold.kkt(X, G), manifold.feasibility(X)
+    residuals = constraints.residuals(X)
+    if multipliers is None:
+        multipliers = _best_multipliers(problem, constraints, X, G, len(residuals))
+    kkt = manifold.kkt(X, G - constraints.gradient(X, multipliers))
+    return fun, kkt, math.hypot(manifold.feasibility(X), norm(residuals))
+
+
+def solve_constrained(
+    problem: Problem,
+    constraints: Constraints,
+    solver: SolverEntry,
+    options: Mapping[str, Any],
+    x0: Array,
+    rules: StopRules,
+    callback: Callback | None,
+    history: bool,
+) -> Result:
+    """Runs `solver` on one augmented Lagrangian after another, within one budget.
+
+    The paper raises the penalty tenfold every time. We do so only when the violation falls too slowly,
+    which keeps the subproblems well enough conditioned to meet the tolerance.
+    """
+    penalty, multipliers = constraints.first_penalty, np.zeros_like(constraints.residuals(x0))
+    first = Driver(
+        _augmented(problem, constraints, multipliers, penalty), dataclasses.replace(rules, max_iterations=0)
+    )
+    stages = [first.run(solver, options, x0)]
+    tolerance, status = stages[0].tolerance, None
+    if solver.keeps_constraints:
+        stages = [
+            Driver(problem, dataclasses.replace(rules, rtol=0.0, atol=0.0), callback, history).run(
+                solver, options, x0
+            )
+        ]
+        return _joined(problem, constraints, stages, stages[0].status, tolerance, None)
+    goal, violation, stuck = 0.1 * stages[0].kkt, math.inf, 0
+    while status is None:
+        nit, seconds = sum(stage.nit for stage in stages), sum(stage.wall_seconds for stage in stages)
+        iterations = min(rules.max_iterations - nit, _INNER_ITERATIONS)
+        time_left = None if rules.max_seconds is None else max(rules.max_seconds - seconds, 0.0)
+        budget = StopRules(rtol=0.0, atol=goal, max_iterations=iterations, max_seconds=time_left)
+        driver = Driver(
+            _augmented(problem, constraints, multipliers, penalty), budget, _shifted(callback, nit), history
+        )
+        stages.append(stage := driver.run(solver, options, stages[-1].x))
+        residuals = constraints.residuals(stage.x)
+        multipliers = multipliers - penalty * residuals
+        previous, violation = violation, norm(residuals)
+        stuck = stuck + 1 if violation > max(0.9 * previous, SATISFIED) else 0
+        if stage.kkt <= tolerance and violation <= SATISFIED / 2:
+            status = Status.CONVERGED
+        elif stage.status in [Status.MAX_SECONDS, Status.INTERRUPTED, Status.NON_FINITE]:
+            status = stage.status
+        elif stuck == 5 or len(stages) > 200:
+            status = Status.INFEASIBLE if stuck == 5 else Status.STALLED
+        elif nit + stage.nit >= rules.max_iterations:
+            status = Status.MAX_ITERATIONS
+        if violation > max(0.25 * previous, SATISFIED / 2) and (stuck or stage.success):
+            penalty *= 10
+        # An error of kkt in a subproblem leaves about kkt/penalty in the residuals.
+        goal = (
+            0.1 * goal
+            if stuck
+            else max(0.1 * min(goal, penalty * violation), min(tolerance, 0.1 * SATISFIED * penalty))
+        )
+        goal = max(goal, 1e-6 * penalty * violation * (stuck > 0))
+    return _joined(problem, constraints, stages, status, tolerance, multipliers)
+
+
+def _augmented(problem: Problem, constraints: Constraints, multipliers: Array, penalty: float) -> Problem:
+    def value_and_gradient(X: Array) -> tuple[float, Array]:
+        value, G = problem.value_and_gradient(X)
+        c = constraints.residuals(X)
+        return value + inner(c, penalty / 2 * c - multipliers), G + constraints.gradient(
+            X, penalty * c - multipliers
+        )
+
+    return Problem(problem.manifold, value_and_gradient)
+
+
+def _shifted(callback: Callback | None, nit: int) -> Callback | None:
+    if callback is None:
+        return None
+    return lambda progress: callback(dataclasses.replace(progress, nit=progress.nit + nit))
+
+
+def _joined(
+    problem: Problem,
+    constraints: Constraints,
+    stages: list[Result],
+    status: Status,
+    tolerance: float,
+    multipliers: Array | None,
+) -> Result:
+    X = stages[-1].x
+    fun, kkt, feasibility = judge(problem, X, multipliers)
+    if status is Status.CONVERGED and not (kkt <= tolerance and feasibility <= SATISFIED):
+        status = Status.STALLED
+    if status is Status.STALLED and feasibility > 1e-4:
+        status = Status.INFEASIBLE
+    return Result(
+        status=status,
+        x=X,
+        fun=fun,
+        kkt=kkt,
+        feasibility=feasibility,
+        tolerance=tolerance,
+        nit=sum(stage.nit for stage in stages),
+        nfev=sum(stage.nfev for stage in stages),
+        cpu_seconds=sum(stage.cpu_seconds for stage in stages),
+        wall_seconds=sum(stage.wall_seconds for stage in stages),
+        history=_joined_history(stages),
+        violation=float(np.abs(constraints.residuals(X)).sum()),
+        multipliers=multipliers,
+    )
+
+
+def _joined_history(stages: list[Result]) -> dict[str, Array] | None:
+    """Its values are those of the subproblems."""
+    before = {"nit": 0, "nfev": 0, "seconds": 0.0}
+    parts: list[dict[str, Array]] = []
+    for stage in stages:
+        if stage.history is not None:  # a stage starts where the last one ended
+            parts.append(
+                {name: column[bool(parts) :] + before.get(name, 0) for name, column in stage.history.items()}
+            )
+        spent = {"nit": stage.nit, "nfev": stage.nfev, "seconds": stage.wall_seconds}
+        before = {name: before[name] + spent[name] for name in before}
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]} if parts else None
+
+
+def _best_multipliers(problem: Problem, constraints: Constraints, X: Array, G: Array, count: int) -> Array:
+    from scipy.sparse.linalg import LinearOperator, lsqr
+
+    tangent = problem.manifold.tangent
+    jacobian = LinearOperator(
+        (X.size, count),
+        matvec=lambda weights: tangent(X, constraints.gradient(X, weights)).ravel(),
+        rmatvec=lambda D: constraints.derivative(X, tangent(X, D.reshape(X.shape))),
+        dtype=float,
+    )
+    multipliers: Array = lsqr(jacobian, tangent(X, G).ravel(), atol=1e-12, btol=1e-12, iter_lim=500)[0]
+    return multipliers

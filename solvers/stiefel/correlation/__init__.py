@@ -1,0 +1,1 @@
+"""The nearest low-rank correlation matrix problem."""
