@@ -35,7 +35,7 @@ def describe_solvers() -> list[SolverView]:
             name=entry.name,
             description=entry.description,
             needs=[trait.value for trait in entry.needs],
-            options=entry.parameters.model.model_json_schema(),
+            options=entry.parameters.json_schema(),
         )
         for entry in SOLVERS
     ]
@@ -46,7 +46,7 @@ def describe_families() -> list[FamilyView]:
         FamilyView(
             name=entry.name,
             description=entry.description,
-            parameters=entry.parameters.model.model_json_schema(),
+            parameters=entry.parameters.json_schema(),
         )
         for entry in FAMILIES
     ]

@@ -1,34 +1,36 @@
 """An experiment from a file or a preset, whose matrices are files, and whose results become files."""
 
 import hashlib
+import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
+from urllib.parse import parse_qsl
 
 from stiefel import read_matrix
 from stiefel.errors import InputError, unknown
-from stiefel_service.downloads import Downloads, render_table
-from stiefel_service.experiments.documents import parse_document
+from stiefel.formats import ReadOptions
+from stiefel_service.analysis.formats import render_table
+from stiefel_service.downloads import Downloads
+from stiefel_service.experiments.documents import read_document
 from stiefel_service.experiments.plan import Dataset
 from stiefel_service.experiments.planning import make_plan
 from stiefel_service.experiments.presets import preset_names, read_preset
-from stiefel_service.experiments.specification import Specification, read_specification
+from stiefel_service.experiments.specification import Specification, known_keys, read_specification
+from stiefel_service.report import render_report
 from stiefel_service.settings import Settings
 from stiefel_service.store import Store
 from stiefel_service.store.datasets import describe_matrix
 from stiefel_service.store.experiments import Experiment
 
-_SYNTAXES = {".json": "json", ".yaml": "yaml", ".yml": "yaml", ".toml": "toml"}
-_SUFFIXES = [".mtx", ".mtx.gz", ".mtx.bz2"]
+_SUFFIXES = [".mtx", ".mtx.gz", ".mtx.bz2", ".tar.gz", ".mat"]
 
 
 def load_specification(source: str, quick: bool) -> tuple[Specification, Path]:
     """The specification in a file or a preset, and the directory that its paths start from."""
     path = Path(source)
     if path.exists() and not path.is_dir():
-        document = parse_document(path.read_bytes(), _SYNTAXES.get(path.suffix.lower()))
-        if not any(str(key).casefold() == "name" for key in document):
-            document["name"] = path.stem
-        return read_specification(document, quick), path.parent
+        return read_specification(read_document(path), quick), path.parent
     if source in preset_names():
         return read_specification(read_preset(source), quick), Path()
     raise InputError(
@@ -41,7 +43,7 @@ class LocalRun:
 
     def __init__(self, source: str, quick: bool, settings: Settings) -> None:
         self._specification, self._directory = load_specification(source, quick)
-        self._files: dict[Path, tuple[Dataset, bytes]] = {}
+        self._files: dict[tuple[Path, str], tuple[Dataset, bytes]] = {}
         self._plan = make_plan(self._specification, self._read_dataset, settings)
 
     def store_in(self, store: Store) -> Experiment:
@@ -58,30 +60,38 @@ class LocalRun:
         return store.experiments.resume(experiment.id)
 
     def _read_dataset(self, reference: str) -> Dataset:
-        path = self._directory / Path(reference).expanduser()
+        """`reference` is a path, with read_matrix's options after a ``?`` as in an upload's URL."""
+        location, _, query = reference.partition("?")
+        path = self._directory / Path(location).expanduser()
         path = next(
             (one for end in ["", *_SUFFIXES] if (one := Path(f"{path}{end}")).is_file()), path
         ).resolve()
-        if path not in self._files:
+        if (path, query) not in self._files:
             if not path.is_file():
                 raise InputError(
                     "", f"there is no file {path}; paths start from the specification's directory"
                 )
-            name = path.name.removesuffix(".gz").removesuffix(".bz2").rsplit(".", 1)[0] or path.name
+            name = re.sub(r"(?<=.)(\.[A-Za-z]\w*)?(\.gz|\.bz2)?$", "", path.name, count=1)
             taken = any(dataset.name == name for dataset, _ in self._files.values())
             try:
-                matrix = read_matrix(path)
-            except InputError as error:
-                raise InputError("", str(error)) from None
-            self._files[path] = describe_matrix(reference if taken else name, matrix)
-        return self._files[path][0]
+                options: dict[str, Any] = known_keys(dict(parse_qsl(query)), vars(ReadOptions()), "option")
+                if "missing" in options:
+                    options["missing"] = float(options["missing"])
+                matrix = read_matrix(path, **options)
+            except ValueError as error:
+                raise InputError(
+                    "", f"{error} (options follow the path, as in {location}?variable=A)"
+                ) from None
+            self._files[path, query] = describe_matrix(reference if taken else name, matrix)
+        return self._files[path, query][0]
 
 
 def write_outputs(downloads: Downloads, directory: Path) -> list[str]:
     outputs: dict[str, Iterable[bytes]] = {
         "results.csv": downloads.results("csv"),
         "summary.md": [render_table(downloads.summary(), "markdown")],
-        "profile.svg": [downloads.profile("svg")],
+        "profile.svg": [downloads.figure(downloads.profile(downloads.criterion()), "svg")],
+        "report.html": [render_report(downloads)],
     }
     for name, chunks in outputs.items():
         partial = directory / f".{name}.partial"  # an interrupted write must not look like a whole table

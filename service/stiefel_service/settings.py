@@ -1,10 +1,11 @@
 """Configuration. Each field is also an environment variable, such as STIEFEL_PORT."""
 
+import os
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field, ValidationError
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import ByteSize, Field, SecretStr, ValidationError, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from stiefel_service.errors import SetupError
 
@@ -16,7 +17,18 @@ class Settings(BaseSettings):
     port: int = Field(8000, ge=0, le=65535)
     dashboard_port: int = Field(8787, ge=0, le=65535)
     data_dir: Path = Path("stiefel-data")
+    dashboard_url: str | None = None
+    database: SecretStr | None = None
     workers: int | None = Field(None, ge=1)
+    worker_memory: ByteSize | None = Field(None, gt=0)
+    scheduler: str | None = None
+    token: SecretStr | None = Field(None, min_length=1)
+    read_token: SecretStr | None = Field(None, min_length=1)
+    plugin: Annotated[list[Path], NoDecode] = []
+    tls_ca: Path | None = None
+    tls_cert: Path | None = None
+    tls_key: Path | None = None
+    private_network: bool = False
 
     max_body_bytes: int = Field(2**22, ge=1)
     max_runs: int = Field(10_000_000, ge=1)
@@ -24,13 +36,18 @@ class Settings(BaseSettings):
     max_instance_bytes: int = Field(2**36, ge=1)
     max_upload_bytes: int = Field(2**30, ge=1)
     max_unpacked_bytes: int = Field(2**31, ge=1)
-    max_dimension: int = Field(50_000_000, ge=1, lt=2**31)
+    max_dimension: int = Field(20_000_000, ge=1, lt=2**31)
+
+    @field_validator("plugin", mode="before")
+    @classmethod
+    def _split_paths(cls, given: object) -> object:
+        return given.split(os.pathsep) if isinstance(given, str) else given
 
     @classmethod
     def with_flags(cls, **flags: Any) -> "Settings":
         """Flags that were given override the environment."""
         try:
-            return cls(**{name: value for name, value in flags.items() if value is not None})
+            return cls(**{name: value for name, value in flags.items() if value not in [None, []]})
         except ValidationError as error:
             first = error.errors()[0]
             name = str(first["loc"][0])

@@ -9,7 +9,9 @@ from stiefel.instance import Instance, generate
 from stiefel.manifolds import GeneralizedStiefel, Grassmann, Oblique, Product, Projectors, Stiefel
 from stiefel.minimize import minimize
 from stiefel.penalty import exact_penalty
+from stiefel.plugins import register_family, register_solver
 from stiefel.problem import Problem
+from stiefel.quadratic import quadratic_problem
 from stiefel.registry import list_families, list_solvers
 from stiefel.result import Result, Status
 from stiefel.taylor import check_gradient
@@ -34,5 +36,8 @@ __all__ = [
     "list_solvers",
     "minimize",
     "nearest_correlation",
+    "quadratic_problem",
     "read_matrix",
+    "register_family",
+    "register_solver",
 ]

@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from typing import Any, Protocol
 
 import numpy as np
+import scipy.sparse.linalg
 
 from stiefel.arrays import Array, inner, norm
-from stiefel.driver import Callback, Driver
+from stiefel.driver import Callback, Clock, Driver
 from stiefel.problem import Problem, ask_oracle
 from stiefel.registry import SolverEntry
 from stiefel.result import Result, Status
@@ -50,7 +51,7 @@ def judge(problem: Problem, X: Array, multipliers: Array | None = None) -> tuple
         return fun, manifold.kkt(X, G), manifold.feasibility(X)
     residuals = constraints.residuals(X)
     if multipliers is None:
-        multipliers = _best_multipliers(problem, constraints, X, G, len(residuals))
+        multipliers = _best_multipliers(problem, constraints, X, G)
     kkt = manifold.kkt(X, G - constraints.gradient(X, multipliers))
     return fun, kkt, math.hypot(manifold.feasibility(X), norm(residuals))
 
@@ -68,7 +69,7 @@ def solve_constrained(
     """Runs `solver` on one augmented Lagrangian after another, within one budget.
 
     The paper raises the penalty tenfold every time. We do so only when the violation falls too slowly,
-    which keeps the subproblems well enough conditioned to meet the tolerance.
+    and remove its last digits by Gauss–Newton steps, since a large penalty makes a subproblem too hard.
     """
     penalty, multipliers = constraints.first_penalty, np.zeros_like(constraints.residuals(x0))
     first = Driver(
@@ -96,24 +97,32 @@ def solve_constrained(
         residuals = constraints.residuals(stage.x)
         multipliers = multipliers - penalty * residuals
         previous, violation = violation, norm(residuals)
-        stuck = stuck + 1 if violation > max(0.9 * previous, SATISFIED) else 0
-        if stage.kkt <= tolerance and violation <= SATISFIED / 2:
+        stuck = stuck + 1 if violation > max(0.9 * previous, 1e-5) else 0
+        finished = False
+        if stage.kkt <= tolerance and violation <= 1e-3:
+            clock = Clock()
+            X = _restored(problem, constraints, stage.x)
+            _, kkt, feasibility = judge(problem, X, multipliers)
+            finished = kkt <= tolerance and feasibility <= SATISFIED
+            stages[-1] = dataclasses.replace(
+                stage,
+                x=X if finished else stage.x,
+                nfev=stage.nfev + 1,
+                cpu_seconds=stage.cpu_seconds + clock.cpu_seconds(),
+                wall_seconds=stage.wall_seconds + clock.wall_seconds(),
+            )
+        if finished:
             status = Status.CONVERGED
         elif stage.status in [Status.MAX_SECONDS, Status.INTERRUPTED, Status.NON_FINITE]:
             status = stage.status
-        elif stuck == 5 or len(stages) > 200:
-            status = Status.INFEASIBLE if stuck == 5 else Status.STALLED
+        elif stuck == 7 or len(stages) > 200:
+            status = Status.INFEASIBLE if stuck == 7 else Status.STALLED
         elif nit + stage.nit >= rules.max_iterations:
             status = Status.MAX_ITERATIONS
-        if violation > max(0.25 * previous, SATISFIED / 2) and (stuck or stage.success):
+        if violation > max(0.6 * previous, SATISFIED / 2) and stage.nit < _INNER_ITERATIONS:
             penalty *= 10
         # An error of kkt in a subproblem leaves about kkt/penalty in the residuals.
-        goal = (
-            0.1 * goal
-            if stuck
-            else max(0.1 * min(goal, penalty * violation), min(tolerance, 0.1 * SATISFIED * penalty))
-        )
-        goal = max(goal, 1e-6 * penalty * violation * (stuck > 0))
+        goal = max(0.2 * min(goal, penalty * violation), min(0.3 * tolerance, 0.02 * penalty * violation))
     return _joined(problem, constraints, stages, status, tolerance, multipliers)
 
 
@@ -179,15 +188,31 @@ def _joined_history(stages: list[Result]) -> dict[str, Array] | None:
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]} if parts else None
 
 
-def _best_multipliers(problem: Problem, constraints: Constraints, X: Array, G: Array, count: int) -> Array:
-    from scipy.sparse.linalg import LinearOperator, lsqr
-
+def _jacobian(problem: Problem, constraints: Constraints, X: Array) -> Any:
+    """From tangent vectors to changes in the residuals."""
     tangent = problem.manifold.tangent
-    jacobian = LinearOperator(
-        (X.size, count),
-        matvec=lambda weights: tangent(X, constraints.gradient(X, weights)).ravel(),
-        rmatvec=lambda D: constraints.derivative(X, tangent(X, D.reshape(X.shape))),
+    return scipy.sparse.linalg.LinearOperator(
+        (len(constraints.residuals(X)), X.size),
+        matvec=lambda D: constraints.derivative(X, tangent(X, D.reshape(X.shape))),
+        rmatvec=lambda weights: tangent(X, constraints.gradient(X, weights)).ravel(),
         dtype=float,
     )
-    multipliers: Array = lsqr(jacobian, tangent(X, G).ravel(), atol=1e-12, btol=1e-12, iter_lim=500)[0]
+
+
+def _best_multipliers(problem: Problem, constraints: Constraints, X: Array, G: Array) -> Array:
+    g = problem.manifold.tangent(X, G).ravel()
+    multipliers: Array = scipy.sparse.linalg.lsqr(
+        _jacobian(problem, constraints, X).T, g, atol=1e-12, btol=1e-12, iter_lim=500
+    )[0]
     return multipliers
+
+
+def _restored(problem: Problem, constraints: Constraints, X: Array) -> Array:
+    """A point near X that meets the constraints, if a few least-norm steps find one."""
+    for _ in range(3):
+        if norm(residuals := constraints.residuals(X)) > SATISFIED / 10:
+            step = scipy.sparse.linalg.lsqr(
+                _jacobian(problem, constraints, X), residuals, btol=1e-4, iter_lim=200
+            )[0]
+            X = problem.manifold.project(X - step.reshape(X.shape))
+    return X

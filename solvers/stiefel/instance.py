@@ -4,26 +4,28 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-from stiefel.arrays import Array
 from stiefel.errors import inside
 from stiefel.family import Family
 from stiefel.matrices import as_matrix
+from stiefel.minimize import checked_start
 from stiefel.problem import Problem
 from stiefel.registry import FAMILIES
-from stiefel.seeds import data_stream, start_stream
+from stiefel.seeds import data_stream
 
 
 class Instance:
     """A problem, its start `x0`, and its least value `optimum` where that is known."""
 
-    def __init__(self, problem: Problem, x0: Array, optimum: Callable[[], float | None]) -> None:
+    def __init__(
+        self, problem: Problem, x0: Any = None, optimum: float | Callable[[], float | None] | None = None
+    ) -> None:
         self.problem = problem
         self.x0 = x0
         self._optimum = optimum
 
     @cached_property
     def optimum(self) -> float | None:
-        return self._optimum()
+        return self._optimum() if callable(self._optimum) else self._optimum
 
 
 def generate(family: str, seed: int = 0, **parameters: Any) -> Instance:
@@ -38,5 +40,5 @@ def generate(family: str, seed: int = 0, **parameters: Any) -> Instance:
     definition.outline()
     generated = definition.build(data_stream(seed))
     manifold = generated.problem.manifold
-    x0 = manifold.random_point(start_stream(seed)) if generated.start is None else generated.start
+    x0 = checked_start(manifold, generated.start, seed)
     return Instance(generated.problem, manifold.unpack(x0), generated.optimum)

@@ -34,16 +34,18 @@ class Parameters:
     """The keyword-only parameters of a function or a dataclass."""
 
     def __init__(self, owner: Callable[..., Any], kind: str) -> None:
-        self._owner = owner
+        self.owner = owner
         self.kind = kind
 
     @cached_property
     def _declared(self) -> dict[str, tuple[Any, Option, Any]]:
-        hints = get_type_hints(self._owner, include_extras=True)
+        hints = get_type_hints(self.owner, include_extras=True)
         declared = {}
-        for name, parameter in inspect.signature(self._owner).parameters.items():
+        for name, parameter in inspect.signature(self.owner).parameters.items():
             if parameter.kind is parameter.KEYWORD_ONLY:
                 hint, option = hints.get(name, Any), Option("")
+                if name == "matrix" and get_origin(hint) is not Annotated:  # a plug-in's
+                    hint, option = Any, Option("a matrix", matrix=True)
                 if get_origin(hint) is Annotated and isinstance(get_args(hint)[1], Option):
                     hint, option = get_args(hint)[:2]
                 default = ... if parameter.default is parameter.empty else parameter.default
@@ -53,6 +55,10 @@ class Parameters:
     @property
     def names(self) -> list[str]:
         return list(self._declared)
+
+    @property
+    def required(self) -> list[str]:
+        return [name for name, (_, _, default) in self._declared.items() if default is ...]
 
     @cached_property
     def matrices(self) -> list[str]:
@@ -88,7 +94,16 @@ class Parameters:
                 ),
             )
         config = ConfigDict(allow_inf_nan=False, arbitrary_types_allowed=True, extra="forbid")
-        return create_model(self._owner.__name__, __config__=config, **fields)
+        return create_model(self.owner.__name__, __config__=config, **fields)
+
+    def json_schema(self) -> dict[str, Any]:
+        from pydantic.json_schema import GenerateJsonSchema
+
+        class Lenient(GenerateJsonSchema):
+            def handle_invalid_for_json_schema(self, schema: Any, error_info: str) -> dict[str, Any]:
+                return {}  # one odd annotation in a plug-in must not take the catalogue down
+
+        return self.model.model_json_schema(schema_generator=Lenient)
 
     @cached_property
     def _adapters(self) -> "dict[str, TypeAdapter[Any]]":

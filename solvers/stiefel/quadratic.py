@@ -3,9 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from stiefel.arrays import Array, Matrix, adjoint, inner, sym
+from stiefel.errors import InputError, inside
+from stiefel.manifolds import GeneralizedStiefel, Stiefel
 from stiefel.manifolds.base import Manifold, Point
+from stiefel.matrices import MatrixFacts, as_matrix, symmetrized
 from stiefel.problem import Problem
 from stiefel.traits import Trait
 
@@ -69,7 +73,7 @@ class QuadraticProblem(Problem):
     def __init__(
         self, manifold: Manifold, operator: Matrix, weights: Array | float, linear: Array | None = None
     ) -> None:
-        self.form = QuadraticForm(operator, np.asarray(weights, dtype=float), linear)
+        self.form = QuadraticForm(operator, np.asarray(weights), linear)
         super().__init__(
             manifold, self._evaluate, hessian=lambda _, D: self.form.weighted(self.form.apply(D))
         )
@@ -81,3 +85,30 @@ class QuadraticProblem(Problem):
 
     def _evaluate(self, X: Array) -> tuple[float, Array]:
         return self.form.from_product(X, self.form.apply(X))
+
+
+def quadratic_problem(
+    manifold: Manifold, A: Matrix, *, weights: ArrayLike = 1.0, linear: ArrayLike | None = None
+) -> Problem:
+    """The problem f(X) = ½ tr(XᴴAXC) + Re tr(NᴴX), with its structure open to the solvers.
+
+    A is Hermitian, dense or sparse. `weights` is C: a number, the diagonal of a matrix, or a Hermitian
+    matrix. `linear` is N. Solvers then turn X within its span without a product with A, and `auto`
+    multiplies by a dense A in single precision while that is accurate enough.
+    """
+    if not isinstance(manifold, Stiefel | GeneralizedStiefel):
+        raise InputError("manifold", "must be a Stiefel, Grassmann or generalised Stiefel manifold")
+    (n, p), C = manifold.shape, np.asarray(weights)
+    with inside("weights"):
+        square = as_matrix(C if C.ndim > 1 else np.diag(C * np.ones(C.shape or p)))
+    with inside("A"):
+        A = as_matrix(A)
+    for name, matrix, order in [("A", A, n), ("weights", square, p)]:
+        facts = MatrixFacts.of(matrix)
+        facts.require_symmetric(name)
+        if facts.rows != order or (facts.complex and manifold.dtype is float):
+            raise InputError(name, f"must be {order} × {order}, and real unless the manifold is complex")
+    N = None if linear is None else manifold.pack(linear, "linear", "a matrix")
+    return QuadraticProblem(
+        manifold, symmetrized(A), symmetrized(square) if C.ndim == 2 else C.real.astype(float), N
+    )

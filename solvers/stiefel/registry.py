@@ -3,11 +3,13 @@
 import importlib
 import inspect
 import pkgutil
+import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, Generic, TypeVar
 
-from stiefel.errors import InputError, unknown
+from stiefel.errors import InputError, describe_error, unknown
 from stiefel.parameters import Parameters
 from stiefel.traits import Trait
 
@@ -22,17 +24,18 @@ class Entry:
     name: str
     definition: Callable[..., Any]
     parameters: Parameters
+    source_hash: str | None = None  # of a plug-in
 
     @property
     def description(self) -> str:
-        return inspect.getdoc(self.definition) or ""
+        return inspect.getdoc(self.parameters.owner) or ""
 
 
 @dataclass(frozen=True)
 class SolverEntry(Entry):
-    needs: tuple[Trait, ...]
-    needs_with: NeedsWith
-    keeps_constraints: bool  # if not, an augmented Lagrangian around it holds a problem's constraints
+    needs: tuple[Trait, ...] = ()
+    needs_with: NeedsWith = field(default=lambda _: ())
+    keeps_constraints: bool = False  # if not, an augmented Lagrangian around it holds a problem's constraints
 
     def require(self, offered: Collection[Trait], options: Mapping[str, Any], problem_name: str) -> None:
         for trait in [*self.needs, *self.needs_with(options)]:
@@ -56,25 +59,43 @@ class Catalogue(Generic[EntryType]):
         self._entries: dict[str, EntryType] = {}
 
     def add(self, entry: EntryType) -> None:
-        if entry.name in self._entries:
+        """A plug-in may replace one from its own module, as when a notebook's cell runs again."""
+        old = (self._entries if entry.source_hash is None else self._built_in()).get(entry.name)
+        if old is not None and old.parameters.owner.__module__ != entry.parameters.owner.__module__:
             raise InputError(self._kind, f"the name {entry.name!r} is taken; choose another")
         self._entries[entry.name] = entry
 
     def __getitem__(self, name: str) -> EntryType:
-        entries = self._all()
-        if not isinstance(name, str) or name not in entries:
-            raise InputError(self._kind, unknown(self._kind, name, entries))
-        return entries[name]
+        if not isinstance(name, str) or (name not in self._built_in() and name not in self._all()):
+            raise InputError(self._kind, unknown(self._kind, name, self._all()))
+        return self._entries[name]
 
     def __iter__(self) -> Iterator[EntryType]:
         return (entry for _, entry in sorted(self._all().items()))
 
-    def _all(self) -> dict[str, EntryType]:
+    def _built_in(self) -> dict[str, EntryType]:
         for package in self._unread:
             for module in pkgutil.iter_modules(importlib.import_module(package).__path__):
                 importlib.import_module(f"{package}.{module.name}")
         self._unread = []
         return self._entries
+
+    def _all(self) -> dict[str, EntryType]:
+        _load_entry_points()
+        return self._built_in()
+
+
+@cache
+def _load_entry_points() -> None:
+    from importlib.metadata import entry_points
+
+    for entry_point in entry_points(group="stiefel.plugins"):
+        try:
+            entry_point.load()
+        except Exception as error:
+            warnings.warn(
+                f"the plug-in {entry_point.name!r} is left out: {describe_error(error)}", stacklevel=1
+            )
 
 
 SOLVERS: Catalogue[SolverEntry] = Catalogue("solver", "stiefel.algorithms")
@@ -93,7 +114,7 @@ def solver(
     def register(algorithm: Definition) -> Definition:
         SOLVERS.add(
             SolverEntry(
-                name, algorithm, Parameters(algorithm, "option"), needs, needs_with, keeps_constraints
+                name, algorithm, Parameters(algorithm, "option"), None, needs, needs_with, keeps_constraints
             )
         )
         return algorithm
@@ -119,3 +140,9 @@ def list_solvers() -> list[str]:
 def list_families() -> list[str]:
     """The names that `generate` accepts."""
     return [entry.name for entry in FAMILIES]
+
+
+def plugin_hashes() -> dict[str, str]:
+    """The source hash of every plug-in, by keys such as ``solver my-descent``."""
+    entries = [*(("solver", one) for one in SOLVERS), *(("family", one) for one in FAMILIES)]
+    return {f"{kind} {entry.name}": entry.source_hash for kind, entry in entries if entry.source_hash}

@@ -11,15 +11,16 @@ from hypothesis import strategies as st
 
 import stiefel
 from stiefel.errors import InputError, LimitError
-from stiefel.formats import parse_matrix
-from stiefel.formats.limits import Limits
+from stiefel.formats import Limits, ReadOptions, parse_file
 
 HEAD = "%%MatrixMarket matrix coordinate real "
 SAMPLE = f"{HEAD}symmetric\n% née\n2 2 2\n1 1 1.5\n2 1 -2e3\n"
 
 
 def parse(content, **limits):
-    A = parse_matrix(content.encode() if isinstance(content, str) else content, Limits(**limits))
+    A = parse_file(
+        content.encode() if isinstance(content, str) else content, ReadOptions(), Limits(**limits)
+    ).matrix
     return A.toarray() if scipy.sparse.issparse(A) else A
 
 
@@ -73,7 +74,7 @@ def test_the_same_matrix_however_it_was_saved(content):
         (SAMPLE.replace("2 2 2", "2 2 3"), "promises 3 entries, but the file has 2; it may be cut short"),
         (SAMPLE + "2 2 1\n", "promises 2 entries, but the file has 3"),
         (SAMPLE.replace("1.5", "1,5"), "line 4: '1,5' is not a finite number"),
-        (SAMPLE.replace("1.5", "nan"), "line 4: 'nan' is not a finite number"),
+        (SAMPLE.replace("1.5", "nan"), "row 1, column 1 of the matrix is nan; .*missing="),
         (SAMPLE.replace("1.5", "1.5 7"), "line 4: found 4 numbers"),
         (SAMPLE.replace("2 1 -", "3 1 -"), "line 5: the row 3 is not .* from 1 to 2"),
         (SAMPLE.replace("2 1 -", "2 0 -"), "line 5: the column 0"),

@@ -1,15 +1,13 @@
 import pytest
 from tests.service.tables import FAILED, PENDING, runs_of
 
-from stiefel_service.analysis.profiles import performance_profile
-from stiefel_service.analysis.runs import Metric, Solved
+from stiefel_service.analysis.profiles import Kind, make_profile
+from stiefel_service.analysis.runs import Criterion, Metric, Solved
 
 
-def profile(columns, metric=Metric.NIT, rule=Solved.TOLERANCE):
-    answer = performance_profile(runs_of(columns), metric, rule).as_json()
-    curves = {
-        label: list(zip(c["ratio"], c["fraction"], strict=True)) for label, c in answer["curves"].items()
-    }
+def profile(columns, metric=Metric.NIT, rule=Solved.TOLERANCE, kind=Kind.PERFORMANCE, **measures):
+    answer = make_profile(runs_of(columns, **measures), Criterion(metric, rule, tau=0.1), kind).as_json()
+    curves = {label: list(zip(*c.values(), strict=True)) for label, c in answer["curves"].items()}
     return answer["instances"], curves
 
 

@@ -11,10 +11,10 @@ import time
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that its threads are limited too)
 import threadpoolctl
 
-import stiefel
+from stiefel.errors import describe_error
+from stiefel.registry import plugin_hashes
 from stiefel_worker.environment import describe_environment
 from stiefel_worker.harness import Harness
 from stiefel_worker.matrix_cache import MatrixCache
@@ -22,22 +22,28 @@ from stiefel_worker.messages import Batch, Signal
 
 
 def serve(connection: Connection) -> None:
-    """Answer each (batch, matrices) with (environment, missing matrices), then the outcomes, then DONE."""
+    """Take (threads, plug-in files) and answer with the environment, or with an error as text.
+
+    Then answer each (batch, matrices) with the missing matrices, the outcomes, and DONE.
+    """
+    threads, plugins = connection.recv()
+    try:
+        for plugin in plugins:
+            plugin.load()
+    except Exception as error:
+        connection.send(f"a plug-in does not load: {describe_error(error)}")
+        return
+    plugin_hashes()  # imports every solver and family
+    threadpoolctl.threadpool_limits(threads)
+    gc.freeze()  # or a collection of everything imported would land on some run's clock
+    connection.send(describe_environment())
     matrices = MatrixCache()
     harness = Harness(matrices)
-    environment, threads = None, 0
-    stiefel.list_solvers(), stiefel.list_families()
-    gc.freeze()  # or a collection of everything imported would land on some run's clock
-    connection.send(Signal.DONE)
     while True:
         batch: Batch
         batch, arrived = connection.recv()
-        if batch.threads != threads:
-            threads = batch.threads
-            threadpoolctl.threadpool_limits(threads)
-            environment = describe_environment()
         missing = matrices.prepare(batch.digests, arrived)
-        connection.send((environment, missing))
+        connection.send(missing)
         deadline = time.monotonic() + batch.budget_seconds
         for job in () if missing else batch.jobs:
             for outcome in harness.outcomes(job, batch, lambda: connection.send(Signal.SOLVING)):

@@ -12,6 +12,7 @@ import scipy
 import threadpoolctl
 
 import stiefel
+from stiefel.registry import FAMILIES, SOLVERS
 
 
 @cache
@@ -22,6 +23,19 @@ def code_version() -> str:
         for path in sorted(package.rglob("*.py")):
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return f"{stiefel.__version__}+{digest.hexdigest()[:12]}"
+
+
+@cache
+def installation() -> str:
+    """What a worker must share with the server: this package, and the packages that hold plug-ins."""
+    packaged = [
+        entry
+        for entry in [*SOLVERS, *FAMILIES]
+        if not entry.parameters.owner.__module__.startswith("stiefel_plugin_")
+    ]
+    return " ".join(
+        [code_version(), *(f"{entry.name}@{entry.source_hash}" for entry in packaged if entry.source_hash)]
+    )
 
 
 def describe_environment() -> dict[str, Any]:

@@ -12,6 +12,7 @@ import stiefel
 from stiefel.arrays import Array
 from stiefel.constrained import SATISFIED, judge
 from stiefel.minimize import solve
+from stiefel.problem import ask_oracle
 from stiefel.registry import FAMILIES, SOLVERS
 from stiefel.steps.stopping import StopRules
 from stiefel_worker.matrix_cache import MatrixCache
@@ -29,7 +30,9 @@ class Harness:
         try:
             with np.errstate(all="ignore"):
                 instance, optimum = self._generate(job)
-        except Exception as error:
+                manifold = instance.problem.manifold
+                initial = ask_oracle(instance.problem, manifold.pack(instance.x0, "x0", "a start"))[0]
+        except (Exception, SystemExit) as error:
             yield from (_failure(run, error, "while generating the instance: ") for run in job.runs)
             return
         starting()
@@ -40,7 +43,7 @@ class Harness:
                 outcome = _measure(instance, job, run, batch)
             except (Exception, SystemExit) as error:
                 outcome = _failure(run, error)
-            yield outcome._replace(optimum=optimum)
+            yield outcome._replace(optimum=optimum, initial_fun=_finite(initial))
 
     def _generate(self, job: Job) -> tuple[stiefel.Instance, float | None]:
         problem = job.problem

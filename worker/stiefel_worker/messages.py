@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, NamedTuple
 
+from stiefel.plugins import PluginFile
 from stiefel.steps.stopping import StopRules
 
 ERROR, KILLED, CRASHED = "error", "killed", "crashed"  # the statuses that the harness adds
@@ -46,6 +47,8 @@ class Batch:
     threads: int = 1
     budget_seconds: float = 2.0  # no job starts after this; the dispatcher sends the rest again
     peak_bytes: int = 0
+    plugins: tuple[PluginFile, ...] = ()
+    installation: str | None = None  # what the worker must have; None accepts any
 
     @property
     def digests(self) -> set[str]:
@@ -60,6 +63,7 @@ class Outcome(NamedTuple):
     solved: bool = False
     fun: float | None = None
     optimum: float | None = None
+    initial_fun: float | None = None
     kkt: float | None = None
     feasibility: float | None = None
     nit: int | None = None
@@ -87,3 +91,10 @@ class Signal(Enum):
 
     SOLVING = "a run's time limit begins now, as it does after each outcome of the same job"
     DONE = "the batch is over"
+
+
+@dataclass(frozen=True)
+class WorkerFacts:
+    host: str
+    memory_bytes: int
+    installation: str

@@ -14,6 +14,7 @@ from multiprocessing.connection import Connection
 
 import psutil
 
+from stiefel.plugins import PluginFile
 from stiefel_worker.messages import CRASHED, KILLED, Batch, Job, Outcome, Report, Signal
 
 _ATTEMPTS = 3
@@ -32,8 +33,8 @@ class ChildLost(Exception):
 
 
 class Child:
-    def __init__(self, threads: int) -> None:
-        self.threads = threads
+    def __init__(self, threads: int, plugins: tuple[PluginFile, ...]) -> None:
+        self.setup = threads, plugins
         environment = os.environ | dict.fromkeys(_BLAS_VARIABLES, str(threads))
         # Dask sets this for its workers, and it makes NumPy's temporaries fault their pages in anew.
         environment.pop("MALLOC_TRIM_THRESHOLD_", None)
@@ -48,9 +49,13 @@ class Child:
             )
         self.connection = Connection(ours.detach())
         try:
-            self.connection.recv()
+            self.connection.send(self.setup)
+            self.environment = self.connection.recv()
         except (EOFError, OSError):
             raise RuntimeError(f"the solver process failed to start: it {self.end()}") from None
+        if isinstance(self.environment, str):
+            self.end()
+            raise RuntimeError(self.environment)
 
     def resident_bytes(self) -> int:
         try:
@@ -82,7 +87,8 @@ class Supervisor:
         jobs = deque(batch.jobs)
         deaths: Counter[int] = Counter()
         while jobs:
-            child = self.ready_child(batch.threads)
+            child = self._ready_child(batch)
+            report.environment = child.environment
             watch = _Watch(child, jobs, report, max(self._memory_limit, 1.5 * batch.peak_bytes), abandoned)
             try:
                 watch.follow(dataclasses.replace(batch, jobs=tuple(jobs)), matrices)
@@ -100,13 +106,12 @@ class Supervisor:
             break
         return report
 
-    def ready_child(self, threads: int = 1) -> Child:
-        if self._child is not None and (
-            self._child.process.poll() is not None or self._child.threads != threads
-        ):
+    def _ready_child(self, batch: Batch) -> Child:
+        setup = batch.threads, batch.plugins
+        if self._child is not None and (self._child.process.poll() is not None or self._child.setup != setup):
             self.close()
         if self._child is None:
-            self._child = Child(threads)
+            self._child = Child(*setup)
         return self._child
 
     def close(self) -> None:
@@ -138,7 +143,7 @@ class _Watch:
         began = time.monotonic()
         try:
             self._child.connection.send((batch, matrices))
-            self._report.environment, self._report.missing_matrices = self._child.connection.recv()
+            self._report.missing_matrices = self._child.connection.recv()
             while (message := self._receive()) is not Signal.DONE:
                 self._solving_since = time.monotonic()
                 if isinstance(message, Outcome):

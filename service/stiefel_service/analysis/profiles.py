@@ -1,14 +1,21 @@
-"""Performance profiles (Dolan and Moré, "Benchmarking optimization software with performance profiles")."""
+"""Profiles: for each solver, the share of instances that it solves within a bound on the cost."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import Any
 
 import numpy as np
 
 from stiefel.arrays import Array
-from stiefel_service.analysis.runs import Metric, Runs, Solved
+from stiefel_service.analysis.runs import Criterion, Runs
 from stiefel_service.analysis.tables import Table
+
+
+class Kind(StrEnum):
+    PERFORMANCE = "performance"  # the bound is a factor on the best solver's cost (Dolan and Moré)
+    DATA = "data"  # the bound is the cost itself (Moré and Wild)
+    NESTED = "nested"  # the mean of performance profiles, as winners leave one by one (Hekmati and Mirhajianmoghadam)
 
 
 @dataclass(frozen=True)
@@ -22,7 +29,7 @@ class Steps:
     def counting(cls, values: Array) -> "Steps":
         """The share of `values` that are at most t. Infinite ones stay in the denominator."""
         at, counts = np.unique(values[np.isfinite(values)], return_counts=True)
-        return cls(at, np.cumsum(counts) / max(len(values), 1))
+        return cls(at, np.cumsum(counts) / max(values.size, 1))
 
     def __call__(self, t: Array) -> Array:
         heights: Array = np.concatenate([[0.0], self.fraction])[np.searchsorted(self.at, t, side="right")]
@@ -31,34 +38,74 @@ class Steps:
 
 @dataclass(frozen=True)
 class Profile:
-    metric: Metric
+    kind: Kind
+    criterion: Criterion
     instances: int
     curves: dict[str, Steps]
+    bands: bool = False
+
+    def band(self, fraction: Array) -> tuple[Array, Array]:
+        """The pointwise 95% bootstrap interval over instances.
+
+        A resampled count is binomial, so its quantiles are exact and need no random draws.
+        """
+        from scipy.stats import binom
+
+        count = max(self.instances, 1)
+        low, high = (binom.ppf(level, count, fraction) / count for level in [0.025, 0.975])
+        return np.minimum(low, fraction), np.maximum(high, fraction)
 
     def as_json(self) -> dict[str, Any]:
-        curves = {
-            label: {"ratio": steps.at.tolist(), "fraction": steps.fraction.tolist()}
-            for label, steps in self.curves.items()
+        curves = {label: self._columns(steps) for label, steps in self.curves.items()}
+        described = {
+            "kind": self.kind.value,
+            "metric": self.criterion.metric.value,
+            "solved": self.criterion.solved.value,
         }
-        return {"metric": self.metric.value, "instances": self.instances, "curves": curves}
+        return described | {"instances": self.instances, "curves": curves}
 
     def as_table(self) -> Table:
+        curves = self.as_json()["curves"]
         rows: list[Sequence[Any]] = [
             (label, *step)
-            for label, steps in self.curves.items()
-            for step in zip(steps.at.tolist(), steps.fraction.tolist(), strict=True)
+            for label, columns in curves.items()
+            for step in zip(*columns.values(), strict=True)
         ]
-        return Table(["solver", "ratio", "fraction"], rows)
+        return Table(["solver", *next(iter(curves.values()))], rows)
+
+    def _columns(self, steps: Steps) -> dict[str, list[float]]:
+        columns = {"budget" if self.kind is Kind.DATA else "ratio": steps.at, "fraction": steps.fraction}
+        if self.bands:
+            columns["low"], columns["high"] = self.band(steps.fraction)
+        return {name: values.tolist() for name, values in columns.items()}
 
 
-def ratios(costs: Array) -> Array:
+def ratios(costs: Array, best: Array | None = None) -> Array:
     """Each cost over the least in its row. A failure is infinite, also where nobody succeeded."""
-    best = costs.min(axis=1, keepdims=True)
+    best = costs.min(axis=1, keepdims=True) if best is None else best
     quotients: Array = np.divide(costs, best, out=np.full_like(costs, np.inf), where=np.isfinite(costs))
-    return quotients
+    return np.maximum(quotients, 1.0, out=quotients)
 
 
-def performance_profile(runs: Runs, metric: Metric, rule: Solved = Solved.TOLERANCE) -> Profile:
-    """For each solver, the share of instances that it solved within a factor of the best cost."""
-    table = ratios(runs.complete().costs(metric, rule))
-    return Profile(metric, len(table), dict(zip(runs.labels, map(Steps.counting, table.T), strict=True)))
+def make_profile(
+    runs: Runs, criterion: Criterion, kind: Kind = Kind.PERFORMANCE, bands: bool = False
+) -> Profile:
+    costs = runs.complete().costs(criterion)
+    waves = _nested_ratios(costs) if kind is Kind.NESTED else [costs if kind is Kind.DATA else ratios(costs)]
+    curves = {
+        label: Steps.counting(np.concatenate([wave[:, k] for wave in waves]))
+        for k, label in enumerate(runs.labels)
+    }
+    return Profile(kind, criterion, len(costs), curves, bands)
+
+
+def _nested_ratios(costs: Array) -> list[Array]:
+    """After each wave the solver with the most wins no longer sets the best cost. Its own ratios stay at least 1."""
+    remaining, waves = list(range(costs.shape[1])), []
+    while True:
+        wave = ratios(costs, costs[:, remaining].min(axis=1, keepdims=True))
+        waves.append(wave)
+        if len(remaining) <= 2:
+            return waves
+        wins = (wave[:, remaining] == 1).sum(axis=0)
+        del remaining[int(wins.argmax())]

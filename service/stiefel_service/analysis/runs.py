@@ -19,9 +19,13 @@ class Metric(StrEnum):
     NFEV = "nfev"
 
     @property
+    def is_time(self) -> bool:
+        return self in [Metric.CPU_SECONDS, Metric.WALL_SECONDS]
+
+    @property
     def resolution(self) -> float:
         """The least cost that counts, so that a cost of zero has a ratio."""
-        return 1.0 if self in [Metric.NIT, Metric.NFEV] else 1e-6
+        return 1e-6 if self.is_time else 1.0
 
     @property
     def words(self) -> str:
@@ -33,12 +37,38 @@ class Metric(StrEnum):
         }
         return names[self.value]
 
+    @property
+    def axis_label(self) -> str:
+        return f"{self.words} (s)" if self.is_time else self.words
+
 
 class Solved(StrEnum):
     """What counts as solved."""
 
-    TOLERANCE = "tolerance"
-    STOPPED = "stopped"
+    TOLERANCE = "tolerance"  # kkt met it
+    STOPPED = "stopped"  # or a stall rule ended the run, as in the papers
+    VALUE = "value"  # f <= best + τ(f(x0) − best), with the best value of all solvers (Moré and Wild)
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """What is compared, and on which runs."""
+
+    metric: Metric = Metric.CPU_SECONDS
+    solved: Solved = Solved.TOLERANCE
+    tau: float = 1e-5
+
+    @property
+    def measures(self) -> list[str]:
+        return [self.metric, *(["fun", "initial_fun", "feasibility"] if self.solved is Solved.VALUE else [])]
+
+    @property
+    def meaning(self) -> str:
+        return {
+            Solved.TOLERANCE: "met the tolerance",
+            Solved.STOPPED: "met the tolerance or a stall rule",
+            Solved.VALUE: f"came within τ = {self.tau:g} of the best value",
+        }[self.solved]
 
 
 @dataclass(frozen=True)
@@ -66,11 +96,18 @@ class Runs:
     def ended(self, *statuses: str) -> Array:
         return np.isin(self.status, [STATUSES.index(status) for status in statuses])
 
-    def solved(self, rule: Solved = Solved.TOLERANCE) -> Array:
-        return self.ended(Status.CONVERGED, *([Status.STALLED] if rule is Solved.STOPPED else []))
+    def solved(self, criterion: Criterion) -> Array:
+        if criterion.solved is not Solved.VALUE:
+            return self.ended(
+                Status.CONVERGED, *([Status.STALLED] if criterion.solved is Solved.STOPPED else [])
+            )
+        fun = np.where(self.measures["feasibility"] <= 1e-6, self.measures["fun"], np.nan)
+        best = np.fmin.reduce(fun, axis=1, keepdims=True)
+        near: Array = fun <= best + criterion.tau * np.fmax(self.measures["initial_fun"] - best, 0.0)
+        return near
 
     def select(self, instances: Array | None = None, labels: Sequence[str] | None = None) -> "Runs":
-        """The instances that a mask admits, and the solvers named."""
+        """The instances that a mask or an index admits, and the solvers named."""
         rows = slice(None) if instances is None else instances
         columns = slice(None) if labels is None else [self.labels.index(label) for label in labels]
         measures = {name: values[rows][:, columns] for name, values in self.measures.items()}
@@ -88,7 +125,9 @@ class Runs:
         """The instances that every solver has finished: only on those is a comparison fair."""
         return self.select(self.status.min(axis=1) >= 0)
 
-    def costs(self, metric: Metric, rule: Solved = Solved.TOLERANCE) -> Array:
+    def costs(self, criterion: Criterion) -> Array:
         """Infinite where a run did not solve its instance."""
-        cost = self.measures[metric]
-        return np.where(self.solved(rule) & np.isfinite(cost), np.maximum(cost, metric.resolution), np.inf)
+        cost = self.measures[criterion.metric]
+        return np.where(
+            self.solved(criterion) & np.isfinite(cost), np.maximum(cost, criterion.metric.resolution), np.inf
+        )

@@ -7,9 +7,20 @@ from typing import Any
 import numpy as np
 
 from stiefel.arrays import EPSILON, Array
-from stiefel_service.analysis.runs import Runs, Solved
+from stiefel_service.analysis.runs import Criterion, Runs, Solved
 from stiefel_service.analysis.tables import Table
 from stiefel_service.experiments.rows import MEASURES
+
+PRINTED = [
+    "runs",
+    "solved",
+    "fun",
+    "kkt",
+    "nit",
+    "nfev",
+    "cpu_seconds",
+    "nsuper",
+]  # what fits a page or a terminal
 
 
 class Grouping(StrEnum):
@@ -37,15 +48,17 @@ def summarize(
     def mean(values: Array) -> Array:
         known = np.isfinite(values)
         number = total(known)
-        return np.where(number > 0, total(np.where(known, values, 0.0)) / np.maximum(number, 1), None)  # type: ignore[call-overload,no-any-return]
+        means: Array = (total(np.where(known, values, 0.0)) / np.maximum(number, 1)).astype(object)
+        means[number == 0] = None
+        return means
 
     fun, optimum = runs.measures["fun"], runs.measures["optimum"]
     complete = runs.done.all(axis=1, keepdims=True)
     least = np.fmin.reduce(fun, axis=1, keepdims=True)
     columns = {
         "runs": count(runs.done),
-        "solved": count(runs.solved()),
-        "nfail": count(runs.done & ~runs.solved(Solved.STOPPED)),
+        "solved": count(runs.solved(Criterion())),
+        "nfail": count(runs.done & ~runs.solved(Criterion(solved=Solved.STOPPED))),
         **{name: mean(runs.measures[name]) for name in MEASURES},
         "fun_variance": mean(np.where(complete, (fun - least) / (1 + abs(least)) + EPSILON, np.nan)),
         "nglobal": count(fun < optimum + margin).astype(object),
@@ -65,7 +78,8 @@ def summarize(
         for k, label in enumerate(runs.labels)
         if cells[0][position][k]
     ]
-    return Table([*key_names, "solver", *columns], rows, keys=len(key_names))
+    names = [*key_names, "solver", *columns]
+    return Table(names, rows, len(key_names), [row[names.index("nfail")] for row in rows])
 
 
 def _groups(runs: Runs, by: Grouping) -> tuple[list[str], list[tuple[Any, ...]], Array]:

@@ -1,14 +1,9 @@
-"""Tables, and their text for programs and for people."""
+"""Tables of results, before they take a format."""
 
-import csv
-import io
-import json
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
-
-from pydantic_core import to_json
 
 from stiefel_service.experiments.plan import format_value
 
@@ -16,6 +11,7 @@ Rows = Sequence[Sequence[Any]]
 
 _FORMATS = {"fun": ".10g", "optimum": ".10g", "nit": ".1f", "nfev": ".1f"}
 _FORMATS |= dict.fromkeys(["kkt", "feasibility", "fun_variance"], ".1e")
+_COSTS, _SCORES = ["nit", "nfev", "cpu_seconds", "wall_seconds"], ["solved", "nglobal", "nsuper"]
 
 
 @dataclass(frozen=True)
@@ -23,14 +19,22 @@ class Table:
     columns: list[str]
     rows: Rows
     keys: int = 0  # how many leading columns say which problem a row is about
+    failures: Sequence[int] = ()  # for each row
 
     def records(self) -> list[dict[str, Any]]:
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
 
-    def only(self, names: Sequence[str]) -> "Table":
+    def measuring(self, names: Sequence[str]) -> "Table":
+        """With only these columns after the keys and the solver."""
+        return self._only([*self.columns[: self.keys + 1], *names])
+
+    def without(self, names: Sequence[str]) -> "Table":
+        return self._only([name for name in self.columns if name not in names])
+
+    def _only(self, names: Sequence[str]) -> "Table":
         kept = [k for k, name in enumerate(self.columns) if name in names]
         rows = [[row[k] for k in kept] for row in self.rows]
-        return Table([self.columns[k] for k in kept], rows, sum(k < self.keys for k in kept))
+        return Table([self.columns[k] for k in kept], rows, sum(k < self.keys for k in kept), self.failures)
 
     def for_reading(self) -> "Table":
         """Without empty columns, and without parameters that are constant within each family."""
@@ -41,7 +45,7 @@ class Table:
                 return len({(row[0], repr(row[k])) for row in self.rows}) > families
             return any(row[k] is not None for row in self.rows)
 
-        return self.only([name for k, name in enumerate(self.columns) if informative(k) or not self.rows])
+        return self._only([name for k, name in enumerate(self.columns) if informative(k) or not self.rows])
 
     def cells(self) -> list[list[str]]:
         """Rounded for people. Parameters keep all their digits."""
@@ -53,46 +57,28 @@ class Table:
 
         return [[cell(k, value) for k, value in enumerate(row)] for row in self.rows]
 
-    def is_text(self, k: int) -> bool:
-        return any(isinstance(row[k], str) for row in self.rows)
+    def text_columns(self) -> list[bool]:
+        return [any(isinstance(row[k], str | list) for row in self.rows) for k in range(len(self.columns))]
 
+    def groups(self) -> list[range]:
+        """The runs of rows that are about one problem."""
+        keys = [list(row[: self.keys]) for row in self.rows]
+        starts = [i for i, key in enumerate(keys) if i == 0 or key != keys[i - 1]]
+        return [range(*ends) for ends in pairwise([*starts, len(keys)])]
 
-def csv_chunks(columns: Sequence[str], pages: Iterable[Rows]) -> Iterator[bytes]:
-    yield _csv([columns])
-    yield from map(_csv, pages)
+    def best_cells(self) -> set[tuple[int, int]]:
+        """The best entry of each cost and count in each group, as (row, column).
 
-
-def json_chunks(columns: Sequence[str], pages: Iterable[Rows]) -> Iterator[bytes]:
-    separator = b"["
-    for page in filter(None, pages):
-        yield separator + to_json([dict(zip(columns, row, strict=True)) for row in page])[1:-1]
-        separator = b","
-    yield b"[]" if separator == b"[" else b"]"
-
-
-def markdown(table: Table) -> str:
-    table = table.for_reading()
-    rule = ["---" if table.is_text(k) else "---:" for k in range(len(table.columns))]
-    rows = [
-        [_markdown_text(cell) if table.is_text(k) else cell for k, cell in enumerate(row)]
-        for row in table.cells()
-    ]
-    return "".join(f"| {' | '.join(row)} |\n" for row in [table.columns, rule, *rows])
-
-
-def _markdown_text(text: str) -> str:
-    return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", text)
-
-
-def _csv(rows: Rows) -> bytes:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        [value if type(value) in (float, int) else _csv_cell(value) for value in row] for row in rows
-    )
-    return text.getvalue().encode()
-
-
-def _csv_cell(value: Any) -> Any:
-    if isinstance(value, str):  # a spreadsheet would run text that looks like a formula
-        return f"'{value}" if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
-    return None if value is None else json.dumps(value)
+        Giving up early is cheap, so only solvers with the fewest failures can have the best cost.
+        """
+        best, cells = set(), self.cells()
+        for group in self.groups():
+            fewest = min(self.failures[i] for i in group) if self.failures else 0
+            reliable = [i for i in group if not self.failures or self.failures[i] == fewest]
+            for k, name in list(enumerate(self.columns))[self.keys :]:
+                rivals = reliable if name in _COSTS else group if name in _SCORES else []
+                known = [i for i in rivals if self.rows[i][k] is not None]
+                if known and len({cells[i][k] for i in group}) > 1:
+                    top = (min if name in _COSTS else max)(known, key=lambda i: self.rows[i][k])
+                    best |= {(i, k) for i in known if cells[i][k] == cells[top][k]}
+        return best

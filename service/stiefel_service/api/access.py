@@ -1,31 +1,82 @@
-"""Keeps web pages from driving a server on the user's machine."""
+"""Who may ask what.
 
+With a token, a request must carry it, as a bearer token or as the cookie that the login page sets.
+Without one, the server is for this machine alone, and web pages must be kept from driving it.
+"""
+
+import hashlib
+import hmac
 from urllib.parse import urlsplit
 
-from starlette.datastructures import Headers
+from starlette.requests import HTTPConnection
+from starlette.responses import RedirectResponse, Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from stiefel_service.api.problems import problem
 from stiefel_service.network import is_loopback
+from stiefel_service.settings import Settings
+
+COOKIE = "stiefel"
+_OPEN_PATHS = ["/healthz", "/readyz", "/login", "/static/style.css"]
+
+
+def cookie_for(token: str) -> str:
+    """Browsers send a cookie to every port of a host, so it must not be the token itself."""
+    return hashlib.sha256(f"stiefel cookie {token}".encode(errors="replace")).hexdigest()
+
+
+def role_of(cookie: str, settings: Settings) -> str | None:
+    """Tokens are compared as their cookies, which hides their length too."""
+    tokens = {"reader": settings.read_token, "writer": settings.token}
+    offered = cookie.encode(errors="replace")
+    matches = [
+        role
+        for role, token in tokens.items()
+        if token is not None and hmac.compare_digest(offered, cookie_for(token.get_secret_value()).encode())
+    ]
+    return matches[-1] if matches else None
 
 
 class AccessGuard:
-    def __init__(self, app: ASGIApp) -> None:
+    def __init__(self, app: ASGIApp, settings: Settings) -> None:
         self._app = app
+        self._settings = settings
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        refusal = _refusal(Headers(scope=scope)) if scope["type"] == "http" else None
-        await (self._app if refusal is None else problem(403, refusal))(scope, receive, send)
+        refusal = self._refusal(HTTPConnection(scope)) if scope["type"] == "http" else None
+        await (self._app if refusal is None else refusal)(scope, receive, send)
+
+    def _refusal(self, request: HTTPConnection) -> Response | None:
+        headers, path, reads = (
+            request.headers,
+            request.scope["path"],
+            request.scope["method"] in ["GET", "HEAD"],
+        )
+        scheme, _, bearer = headers.get("authorization", "").partition(" ")
+        has_bearer = scheme.lower() == "bearer" and self._settings.token is not None
+        local, same_origin = _provenance(headers.get("host", ""), headers.get("origin"))
+        if not same_origin and not has_bearer:
+            return problem(403, "Origin: requests from other web pages are refused")
+        if self._settings.token is None:
+            # A page can point its own domain name at 127.0.0.1, but then that name is in Host.
+            return (
+                None if local else problem(403, "Host: without a token, this server answers only on loopback")
+            )
+        if path in _OPEN_PATHS:
+            return None
+        cookie = cookie_for(bearer.strip()) if has_bearer else request.cookies.get(COOKIE, "")
+        if (role := role_of(cookie, self._settings)) is None:
+            if reads and not has_bearer and "text/html" in headers.get("accept", ""):
+                return RedirectResponse("/login", 303)
+            advice = "Authorization: send the server's token, as 'Bearer TOKEN'"
+            return problem(401, advice, headers={"WWW-Authenticate": "Bearer"})
+        return None if reads or role == "writer" else problem(403, "Authorization: this token may only read")
 
 
-def _refusal(headers: Headers) -> str | None:
-    host, origin = headers.get("host", ""), headers.get("origin")
+def _provenance(host: str, origin: str | None) -> tuple[bool, bool]:
     try:
-        # A page can point its own domain name at 127.0.0.1, but then that name is in Host.
-        local = is_loopback(urlsplit(f"//{host}").hostname or "")
-        same_origin = origin is None or urlsplit(origin).netloc == host
+        return is_loopback(urlsplit(f"//{host}").hostname or ""), origin is None or urlsplit(
+            origin
+        ).netloc == host
     except ValueError:
-        local = same_origin = False
-    if not local:
-        return "Host: this server answers only to localhost and loopback addresses"
-    return None if same_origin else "Origin: requests from other web pages are refused"
+        return False, origin is None

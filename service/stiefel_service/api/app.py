@@ -3,22 +3,29 @@
 from typing import Any
 
 from fastapi import FastAPI
-from fastapi.responses import RedirectResponse
+from fastapi.staticfiles import StaticFiles
+from pydantic import BaseModel
 
 import stiefel
 from stiefel_service.api import catalogue, datasets, experiments, health, results
 from stiefel_service.api.access import AccessGuard
+from stiefel_service.api.metrics import RequestObserver, make_registry
 from stiefel_service.api.problems import PROBLEM_RESPONSES, add_problem_handlers
-from stiefel_service.experiments.specification import Specification
+from stiefel_service.experiments.specification import Extension, Specification
 from stiefel_service.lab import Lab
+from stiefel_service.web import pages
 
 
 class Application(FastAPI):
     def openapi(self) -> dict[str, Any]:
-        """With the specification's schema, which FastAPI cannot see because we parse that body ourselves."""
+        """With the schemas that FastAPI cannot see, because we parse those bodies ourselves."""
         document = super().openapi()
-        schema = Specification.model_json_schema(ref_template="#/components/schemas/{model}")
-        document["components"]["schemas"] |= schema.pop("$defs") | {"Specification": schema}
+        models: list[type[BaseModel]] = [Specification, Extension]
+        for model in models:
+            schema = model.model_json_schema(ref_template="#/components/schemas/{model}")
+            document["components"]["schemas"] |= schema.pop("$defs") | {model.__name__: schema}
+        document["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+        document["security"] = [{}, {"token": []}]
         return document
 
 
@@ -29,7 +36,10 @@ def create_app(lab: Lab) -> FastAPI:
     app.state.lab = lab
     for module in [experiments, results, datasets, catalogue, health]:
         app.include_router(module.router)
-    app.add_api_route("/", lambda: RedirectResponse("/docs"), include_in_schema=False)
+    app.include_router(pages.router, include_in_schema=False)
+    app.mount("/static", StaticFiles(packages=[("stiefel_service.web", "static")]))
     add_problem_handlers(app)
-    app.add_middleware(AccessGuard)
+    app.state.metrics = make_registry(lab)
+    app.add_middleware(AccessGuard, settings=lab.settings)
+    app.add_middleware(RequestObserver, registry=app.state.metrics)
     return app

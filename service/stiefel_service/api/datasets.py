@@ -1,9 +1,10 @@
 """Uploaded matrices."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query
 
+from stiefel.formats import ReadOptions
 from stiefel_service.api.requests import FileBody, TheLab
 from stiefel_service.api.views import DatasetView
 
@@ -14,10 +15,20 @@ _BODY = {"application/octet-stream": {"schema": {"type": "string", "format": "bi
 
 @router.post("", status_code=201, openapi_extra={"requestBody": {"required": True, "content": _BODY}})
 def upload(
-    lab: TheLab, name: Annotated[str, Query(description="what experiments will call it")], body: FileBody
+    lab: TheLab,
+    name: Annotated[str, Query(description="what experiments will call it")],
+    body: FileBody,
+    variable: Annotated[str | None, Query(description="which variable, sheet or archive member")] = None,
+    triangle: Literal["mirror", "keep"] | None = None,
+    decimal: Literal[".", ","] | None = None,
+    labels: Literal["none", "rows", "columns", "both"] | None = None,
+    missing: Annotated[float | None, Query(description="the number for empty cells and NaN")] = None,
 ) -> DatasetView:
-    """Send the file as the raw body (curl --data-binary). The answer says what was understood."""
-    return DatasetView.of(lab.upload(name, body))
+    """Send the file as the raw body (curl --data-binary). The answer says what was understood.
+
+    The other parameters are needed only where a file is ambiguous, and the refusal then names one.
+    """
+    return DatasetView.of(lab.upload(name, body, ReadOptions(variable, triangle, decimal, labels, missing)))
 
 
 @router.get("")

@@ -1,13 +1,20 @@
 """Submitting, watching and stopping experiments."""
 
+import asyncio
+import contextlib
+from collections.abc import AsyncIterator
 from typing import Annotated
 
 from fastapi import APIRouter, Header, Query, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import StreamingResponse
 
 from stiefel_service.api.requests import DocumentBody, ExperimentId, TheLab
 from stiefel_service.api.views import DryRun, ExperimentPage, ExperimentView
+from stiefel_service.errors import NotFound, Unavailable
 from stiefel_service.experiments.documents import parse_document
-from stiefel_service.experiments.specification import read_specification
+from stiefel_service.experiments.specification import read_extension, read_specification
+from stiefel_service.store.experiments import State
 
 router = APIRouter(prefix="/v1/experiments", tags=["experiments"])
 
@@ -17,14 +24,19 @@ _EXAMPLE = {
     "solvers": ["afbb", "optm"],
     "seeds": 10,
 }
-_BODY = {"schema": {"$ref": "#/components/schemas/Specification"}, "example": _EXAMPLE}
+IdempotencyKey = Annotated[str | None, Header(min_length=1, max_length=255)]
+
+
+def _json_body(schema: str, example: object) -> dict[str, object]:
+    content = {"schema": {"$ref": f"#/components/schemas/{schema}"}, "example": example}
+    return {"requestBody": {"required": True, "content": {"application/json": content}}}
 
 
 @router.post(
     "",
     status_code=201,
     responses={200: {"model": DryRun}},
-    openapi_extra={"requestBody": {"required": True, "content": {"application/json": _BODY}}},
+    openapi_extra=_json_body("Specification", _EXAMPLE),
 )
 def submit(
     lab: TheLab,
@@ -32,7 +44,7 @@ def submit(
     response: Response,
     dry_run: Annotated[bool, Query(description="check and count, but store nothing")] = False,
     quick: Annotated[bool, Query(description="use the specification's quick size")] = False,
-    idempotency_key: Annotated[str | None, Header(min_length=1, max_length=255)] = None,
+    idempotency_key: IdempotencyKey = None,
 ) -> ExperimentView | DryRun:
     """Submit a specification in JSON, YAML or TOML. A retry with the same Idempotency-Key is not doubled."""
     specification = read_specification(parse_document(body), quick)
@@ -61,6 +73,35 @@ def list_experiments(
 @router.get("/{id}")
 def get_experiment(lab: TheLab, id: ExperimentId) -> ExperimentView:
     return ExperimentView.of(lab.store.experiments.get(id), lab)
+
+
+@router.get(
+    "/{id}/events", response_class=StreamingResponse, responses={200: {"content": {"text/event-stream": {}}}}
+)
+def events(lab: TheLab, id: ExperimentId) -> StreamingResponse:
+    """The experiment as a server-sent event at each change, until it has finished or been cancelled."""
+    lab.store.experiments.get(id)
+
+    async def stream() -> AsyncIterator[str]:
+        last = None
+        with contextlib.suppress(NotFound, Unavailable):
+            while last is None or last.state in [State.QUEUED, State.RUNNING]:
+                await asyncio.sleep(0 if last is None else 0.5)
+                view = await run_in_threadpool(get_experiment, lab, id)
+                yield ": unchanged\n\n" if view == last else f"data: {view.model_dump_json()}\n\n"
+                last = view
+
+    return StreamingResponse(stream(), media_type="text/event-stream", headers={"Cache-Control": "no-cache"})
+
+
+@router.post(
+    "/{id}/extend", status_code=201, openapi_extra=_json_body("Extension", {"solvers": ["rcg"], "seeds": 20})
+)
+def extend(
+    lab: TheLab, id: ExperimentId, body: DocumentBody, idempotency_key: IdempotencyKey = None
+) -> ExperimentView:
+    """A new experiment with more solvers or seeds. It starts with this one's results, and runs only the rest."""
+    return ExperimentView.of(lab.extend(id, read_extension(parse_document(body)), idempotency_key), lab)
 
 
 @router.post("/{id}/cancel")

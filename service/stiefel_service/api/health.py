@@ -1,6 +1,8 @@
 """Probes."""
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from stiefel_service.api.requests import TheLab
 
@@ -17,6 +19,12 @@ async def alive() -> dict[str, str]:
 def ready(lab: TheLab) -> dict[str, str | int]:
     """The database answers, and a worker is connected."""
     lab.store.database.check()
-    if (workers := lab.dispatcher.worker_count) == 0:
-        raise HTTPException(503, "no worker is connected")
-    return {"status": "ok", "workers": workers}
+    if (obstacle := lab.obstacle()) is not None:
+        raise HTTPException(503, obstacle)
+    return {"status": "ok", "workers": lab.dispatcher.worker_count}
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+def metrics(request: Request) -> Response:
+    """For Prometheus."""
+    return Response(generate_latest(request.app.state.metrics), media_type=CONTENT_TYPE_LATEST)

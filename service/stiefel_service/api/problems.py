@@ -31,43 +31,35 @@ PROBLEM_RESPONSES: dict[int | str, dict[str, Any]] = {
 }
 
 
-def problem(
-    status: int, detail: str, field: str | None = None, headers: Mapping[str, str] | None = None
-) -> JSONResponse:
-    body = ProblemDetails(
-        title=HTTPStatus(status).phrase,
-        status=status,
-        detail=_storable(detail),
-        field=field and _storable(field),
-    )
-    return JSONResponse(body.model_dump(exclude_none=True), status, headers, _MEDIA_TYPE)
+def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) -> JSONResponse:
+    return _response(_details(status, detail), headers)
 
 
-def _storable(text: str) -> str:
-    return text.encode(errors="backslashreplace").decode()[:2000]
-
-
-def as_problem(error: Exception) -> JSONResponse:
+def describe_problem(error: Exception) -> ProblemDetails:
     if isinstance(error, RequestValidationError):
         first = error.errors()[0]
         error = input_error({**first, "loc": first["loc"][1:]})
     if isinstance(error, InputError):
-        return problem(413 if isinstance(error, LimitError) else 422, str(error), error.field or None)
+        return _details(413 if isinstance(error, LimitError) else 422, str(error), error.field)
     if isinstance(error, HTTPException):
-        return problem(error.status_code, error.detail, headers=error.headers)
+        return _details(error.status_code, error.detail)
     if isinstance(error, Unavailable):
-        return problem(
-            503,
-            f"the database failed, and nothing was changed ({error}); try again",
-            None,
-            {"Retry-After": "2"},
-        )
-    return problem(404 if isinstance(error, NotFound) else 409, str(error))
+        return _details(503, f"the database failed ({error}); try again")
+    return _details(404 if isinstance(error, NotFound) else 409, str(error))
 
 
 def add_problem_handlers(app: FastAPI) -> None:
     async def handle(_: Request, error: Exception) -> JSONResponse:
-        return as_problem(error)
+        return _response(describe_problem(error), getattr(error, "headers", None))
 
     for kind in [RequestValidationError, InputError, HTTPException, Unavailable, NotFound, Conflict]:
         app.add_exception_handler(kind, handle)
+
+
+def _details(status: int, detail: str, field: str = "") -> ProblemDetails:
+    detail, field = (text.encode(errors="backslashreplace").decode()[:2000] for text in [detail, field])
+    return ProblemDetails(title=HTTPStatus(status).phrase, status=status, detail=detail, field=field or None)
+
+
+def _response(details: ProblemDetails, headers: Mapping[str, str] | None) -> JSONResponse:
+    return JSONResponse(details.model_dump(exclude_none=True), details.status, headers, _MEDIA_TYPE)

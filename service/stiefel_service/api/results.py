@@ -2,31 +2,43 @@
 
 import re
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
 from fastapi.responses import StreamingResponse
 from pydantic_core import to_json
 
-from stiefel_service.analysis.runs import Metric, Solved
-from stiefel_service.analysis.summary import Grouping
+from stiefel.errors import InputError, unknown
+from stiefel_service.analysis.comparison import Comparison
+from stiefel_service.analysis.convergence import Along, Quantity
+from stiefel_service.analysis.formats import render_table
+from stiefel_service.analysis.profiles import Kind
+from stiefel_service.analysis.runs import Criterion, Metric, Solved
+from stiefel_service.analysis.summary import PRINTED, Grouping
+from stiefel_service.analysis.verdict import Verdict
 from stiefel_service.api.requests import ExperimentId, TheLab
-from stiefel_service.downloads import Downloads, render_table
+from stiefel_service.downloads import Downloads
+from stiefel_service.report import render_report
 
 router = APIRouter(prefix="/v1/experiments/{id}", tags=["results"])
 
 _MEDIA_TYPES = {
     "csv": "text/csv",
     "json": "application/json",
+    "parquet": "application/vnd.apache.parquet",
     "markdown": "text/markdown",
+    "latex": "text/x-tex",
+    "html": "text/html",
     "svg": "image/svg+xml",
     "png": "image/png",
     "pdf": "application/pdf",
     "npy": "application/octet-stream",
 }
-_EXTENSIONS = {"markdown": "md"}
+_EXTENSIONS = {"markdown": "md", "latex": "tex"}
+_CRITERION_KEYS = {"metric", "solved", "tau"}
 
 RunNumber = Annotated[int, Path(ge=0, lt=2**62)]
+Picture = Literal["json", "svg", "png", "pdf"]
 
 
 def _downloads(
@@ -38,7 +50,9 @@ def _downloads(
         list[str] | None, Query(description="only these families; likewise any parameter")
     ] = None,
 ) -> Downloads:
-    own = {parameter.name for parameter in request.scope["route"].dependant.query_params}
+    route = request.scope["route"].dependant
+    own = {parameter.name for parameter in route.query_params}
+    own |= _CRITERION_KEYS if any(one.call is _criterion for one in route.dependencies) else set()
     query = request.query_params
     return Downloads(lab.store, id, {key: query.getlist(key) for key in query if key not in own})
 
@@ -46,18 +60,39 @@ def _downloads(
 Selected = Annotated[Downloads, Depends(_downloads)]
 
 
+def _criterion(
+    downloads: Selected,
+    metric: Metric = Metric.CPU_SECONDS,
+    solved: Annotated[
+        Solved | None, Query(description="what counts as solved; by default the experiment's choice")
+    ] = None,
+    tau: Annotated[float, Query(ge=0, le=1, description="for solved=value")] = 1e-5,
+) -> Criterion:
+    return downloads.criterion(metric, solved, tau)
+
+
+Judged = Annotated[Criterion, Depends(_criterion)]
+
+
 def _file(content: bytes | Iterator[bytes], downloads: Downloads, what: str, file_format: str) -> Response:
     stem = re.sub(r"[^A-Za-z0-9]+", "-", downloads.experiment.name).strip("-") or "experiment"
     headers = {
-        "Content-Disposition": f'inline; filename="{stem}-{what}.{_EXTENSIONS.get(file_format, file_format)}"'
+        "Content-Disposition": f'inline; filename="{stem}-{what}.{_EXTENSIONS.get(file_format, file_format)}"',
+        "X-Content-Type-Options": "nosniff",
     }
     if isinstance(content, bytes):
         return Response(content, headers=headers, media_type=_MEDIA_TYPES[file_format])
     return StreamingResponse(content, headers=headers, media_type=_MEDIA_TYPES[file_format])
 
 
+def _data_or_figure(content: Any, downloads: Downloads, what: str, file_format: str) -> Response:
+    if file_format == "json":
+        return _file(to_json(content.as_json(), inf_nan_mode="null"), downloads, what, file_format)
+    return _file(downloads.figure(content, file_format), downloads, what, file_format)
+
+
 @router.get("/results")
-def results(downloads: Selected, format: Literal["json", "csv"] = "json") -> Response:
+def results(downloads: Selected, format: Literal["json", "csv", "parquet"] = "json") -> Response:
     """A row for each run that has ended, streamed. Also filters by `status`."""
     return _file(downloads.results(format), downloads, "results", format)
 
@@ -65,32 +100,86 @@ def results(downloads: Selected, format: Literal["json", "csv"] = "json") -> Res
 @router.get("/summary")
 def summary(
     downloads: Selected,
-    format: Literal["json", "csv", "markdown"] = "json",
+    format: Literal["json", "csv", "markdown", "latex"] = "json",
     by: Grouping = Grouping.PROBLEM,
     baseline: Annotated[
         str | None, Query(description="the label that nbetter and nworse compare with")
     ] = None,
+    columns: Annotated[str | None, Query(description="the measures wanted, with commas between them")] = None,
 ) -> Response:
-    """Means and counts over seeds: a row for each problem and solver."""
-    return _file(render_table(downloads.summary(by, baseline), format), downloads, "summary", format)
+    """Means and counts over seeds: a row for each problem and solver. LaTeX has fewer columns, to fit a page."""
+    table = downloads.summary(by, baseline)
+    if columns is not None:
+        for name in set(columns.split(",")) - set(table.columns):
+            raise InputError("columns", unknown("column", name, table.columns[table.keys + 1 :]))
+        table = table.measuring(columns.split(","))
+    elif format == "latex":
+        table = table.measuring(PRINTED)
+    return _file(render_table(table, format), downloads, "summary", format)
 
 
 @router.get("/profile")
 def profile(
     downloads: Selected,
+    criterion: Judged,
     format: Literal["json", "csv", "svg", "png", "pdf"] = "json",
-    metric: Metric = Metric.CPU_SECONDS,
-    solved: Solved | None = None,
+    kind: Kind = Kind.PERFORMANCE,
+    bands: Annotated[bool, Query(description="add pointwise 95% bootstrap intervals")] = False,
 ) -> Response:
-    """The Dolan–Moré performance profile, on the instances that every solver has finished."""
-    return _file(downloads.profile(format, metric, solved), downloads, "profile", format)
+    """The Dolan–Moré performance profile, or a data or nested one, on the instances that every solver has finished."""
+    made = downloads.profile(criterion, kind, bands)
+    if format == "csv":
+        return _file(render_table(made.as_table(), format), downloads, "profile", format)
+    return _data_or_figure(made, downloads, "profile", format)
+
+
+@router.get("/scaling")
+def scaling(
+    downloads: Selected,
+    criterion: Judged,
+    format: Picture = "json",
+    x: Annotated[str | None, Query(description="a parameter; by default the first that varies")] = None,
+) -> Response:
+    """Quartiles of the cost against a parameter, and the fitted exponent."""
+    return _data_or_figure(downloads.scaling(criterion, x), downloads, "scaling", format)
+
+
+@router.get("/convergence")
+def convergence(
+    downloads: Selected, format: Picture = "json", x: Along = Along.NIT, y: Quantity = Quantity.KKT
+) -> Response:
+    """The histories of the first instance that the filters admit. Needs `keep: {history: true}`."""
+    return _data_or_figure(downloads.convergence(x, y), downloads, "convergence", format)
+
+
+@router.get("/verdict")
+def verdict(downloads: Selected, criterion: Judged) -> Verdict:
+    """Which solver wins, by how much, and whether that is more than noise."""
+    return downloads.verdict(criterion)
+
+
+@router.get("/comparison")
+def comparison(
+    downloads: Selected,
+    criterion: Judged,
+    against: Annotated[int, Query(ge=0, lt=2**31, description="the earlier experiment")],
+) -> Comparison:
+    """Each solver label in this experiment against the same label in another, on their common instances."""
+    return downloads.comparison(against, criterion)
+
+
+@router.get("/report")
+def report(downloads: Selected, criterion: Judged) -> Response:
+    """One self-contained HTML file."""
+    return _file(render_report(downloads, criterion), downloads, "report", "html")
 
 
 @router.get("/runs/{run}/history")
 def history(lab: TheLab, id: ExperimentId, run: RunNumber) -> Response:
     """Columns with an entry for each iteration. Needs `keep: {history: true}`."""
     downloads = Downloads(lab.store, id)
-    return _file(to_json(downloads.history(run), inf_nan_mode="null"), downloads, f"history-{run}", "json")
+    columns = {name: values.tolist() for name, values in downloads.history(run).items()}
+    return _file(to_json(columns, inf_nan_mode="null"), downloads, f"history-{run}", "json")
 
 
 @router.get("/runs/{run}/solution")

@@ -34,14 +34,15 @@ class ExperimentView(BaseModel):
     @classmethod
     def of(cls, experiment: Experiment, lab: Lab) -> "ExperimentView":
         environments = lab.store.results.environments(experiment.id)
+        obstacle, refusals = (lab.obstacle(), lab.dispatcher.refusals) if experiment.is_open else (None, [])
         return cls(
             id=experiment.id,
             name=experiment.name,
             state=experiment.state,
             progress=Progress(total=experiment.total, done=experiment.done, solved=experiment.solved),
-            eta_seconds=experiment.eta_seconds,
-            notice=experiment.notice,
-            warnings=environment_warnings(environments),
+            eta_seconds=None if obstacle else experiment.eta_seconds,
+            notice=obstacle or experiment.notice,
+            warnings=[*experiment.notes.splitlines(), *environment_warnings(environments), *refusals],
             environments=environments,
             dashboard_url=lab.dashboard_url,
             created_at=datetime.fromtimestamp(experiment.created_at, UTC),

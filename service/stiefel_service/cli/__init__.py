@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import typer
 
-from stiefel_service.cli import catalogue, run, serve
+from stiefel_service.cli import catalogue, remote, run, serve, solve
 from stiefel_service.cli.terminal import reporting_errors
 
 app = typer.Typer(
@@ -15,12 +15,24 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-_COMMANDS: list[Callable[..., None]] = [
-    run.run,
-    serve.serve,
-    catalogue.solvers,
-    catalogue.families,
-    catalogue.presets,
-]
-for _command in _COMMANDS:
-    app.command()(reporting_errors(_command))
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "run": run.run,
+    "solve": solve.solve,
+    "check": solve.check,
+    "serve": serve.serve,
+    "scheduler": serve.scheduler,
+    "worker": serve.worker,
+    "submit": remote.submit,
+    "status": remote.status,
+    "list": remote.list_experiments,
+    "cancel": remote.cancel,
+    "resume": remote.resume,
+    "extend": remote.extend,
+    "results": remote.results,
+    "upload": remote.upload,
+    "solvers": catalogue.solvers,
+    "families": catalogue.families,
+    "presets": catalogue.presets,
+}
+for _name, _command in _COMMANDS.items():
+    app.command(_name)(reporting_errors(_command))

@@ -6,22 +6,26 @@ from typing import Annotated, Any
 
 import typer
 
-from stiefel_service.cli.terminal import AsJson
+from stiefel_service.cli.terminal import AsJson, Plugins
 
 Name = Annotated[str | None, typer.Argument(help="Show this one in full.", show_default=False)]
 
 
-def solvers(name: Name = None, as_json: AsJson = False) -> None:
+def solvers(name: Name = None, plugin: Plugins = None, as_json: AsJson = False) -> None:
     """List the solvers, or show one with its options."""
+    from stiefel.plugins import load_plugins
     from stiefel_service.catalogue import describe_solvers
 
+    load_plugins(plugin or [])
     _show("solver", describe_solvers(), name, as_json)
 
 
-def families(name: Name = None, as_json: AsJson = False) -> None:
+def families(name: Name = None, plugin: Plugins = None, as_json: AsJson = False) -> None:
     """List the problem families, or show one with its parameters."""
+    from stiefel.plugins import load_plugins
     from stiefel_service.catalogue import describe_families
 
+    load_plugins(plugin or [])
     _show("family", describe_families(), name, as_json)
 
 

@@ -1,4 +1,4 @@
-"""stiefel serve"""
+"""stiefel serve | scheduler | worker"""
 
 import contextlib
 from pathlib import Path
@@ -6,45 +6,131 @@ from typing import Annotated
 
 import typer
 
-from stiefel_service.cli.terminal import say, stop_on_signals
+from stiefel_service.cli.terminal import Plugins, say, stop_on_signals
 from stiefel_service.errors import SetupError
 
 Workers = Annotated[int | None, typer.Option(help="Worker processes.  [default: one for each core]")]
+DashboardPort = Annotated[int | None, typer.Option(help="The Dask dashboard's port.  [default: 8787]")]
+Memory = Annotated[
+    str | None, typer.Option(help="Memory for each worker, such as 4GB.  [default: an equal share]")
+]
+TlsCa = Annotated[
+    Path | None, typer.Option(help="For mutual TLS in the cluster: the authority's certificate.")
+]
+TlsCert = Annotated[Path | None, typer.Option(help="This machine's certificate.")]
+TlsKey = Annotated[Path | None, typer.Option(help="This machine's private key.")]
+Private = Annotated[
+    bool | None,
+    typer.Option(
+        "--private-network", help="Allow Dask off loopback without TLS. Whoever connects can run code."
+    ),
+]
 
 
 def serve(
     host: Annotated[str | None, typer.Option(help="The address to listen on.  [default: 127.0.0.1]")] = None,
     port: Annotated[int | None, typer.Option(help="The API's port.  [default: 8000]")] = None,
-    dashboard_port: Annotated[
-        int | None, typer.Option(help="The Dask dashboard's port.  [default: 8787]")
+    dashboard_port: DashboardPort = None,
+    dashboard_url: Annotated[
+        str | None, typer.Option(help="The dashboard's address as users reach it.")
     ] = None,
     data_dir: Annotated[
-        Path | None, typer.Option(help="Holds the database.  [default: stiefel-data]")
+        Path | None, typer.Option(help="Holds the SQLite database.  [default: stiefel-data]")
     ] = None,
+    database: Annotated[str | None, typer.Option(help="A postgresql:// URL, in place of SQLite.")] = None,
     workers: Workers = None,
+    worker_memory: Memory = None,
+    scheduler: Annotated[
+        str | None, typer.Option(help="An outside Dask scheduler, in place of --workers.")
+    ] = None,
+    token: Annotated[str | None, typer.Option(help="The bearer token. Needed off loopback.")] = None,
+    read_token: Annotated[str | None, typer.Option(help="A second token, which may only read.")] = None,
+    plugin: Plugins = None,
+    tls_ca: TlsCa = None,
+    tls_cert: TlsCert = None,
+    tls_key: TlsKey = None,
+    private_network: Private = None,
 ) -> None:
-    """Start the API, the database and a Dask cluster. Each option is also a STIEFEL_* variable."""
+    """Start the web page, the API and a Dask cluster. Each option is also a STIEFEL_* variable."""
+    flags = dict(locals())
     import uvicorn
 
+    from stiefel.plugins import load_plugins
     from stiefel_service.api.app import create_app
     from stiefel_service.lab import open_lab, open_store
+    from stiefel_service.logs import configure_logs
     from stiefel_service.network import is_loopback, listen, url_of
     from stiefel_service.settings import Settings
 
-    settings = Settings.with_flags(
-        host=host, port=port, dashboard_port=dashboard_port, data_dir=data_dir, workers=workers
-    )
-    if not is_loopback(settings.host):
-        raise SetupError(
-            "the API has no authentication, so it listens only on loopback; reach it through SSH"
-        )
+    settings = Settings.with_flags(**flags)
+    if settings.token is None and not is_loopback(settings.host):
+        raise SetupError(f"serving on {settings.host} needs a token; set STIEFEL_TOKEN, or give --token")
+    if settings.token is None and settings.read_token is not None:
+        raise SetupError("a read token protects nothing by itself; set STIEFEL_TOKEN too")
+    if settings.scheduler and settings.workers:
+        raise SetupError("--workers starts a cluster here, and --scheduler joins another; give only one")
+    plugins = load_plugins(settings.plugin)
+    configure_logs()
     stop_on_signals()
     with contextlib.suppress(KeyboardInterrupt), listen(settings.host, settings.port, "--port") as listener:
-        if "dashboard_port" in settings.model_fields_set:  # else Dask may take any free port
+        if (
+            "dashboard_port" in settings.model_fields_set and not settings.scheduler
+        ):  # else any free port will do
             listen("127.0.0.1", settings.dashboard_port, "--dashboard-port").close()
-        with open_store(settings) as store, open_lab(settings, store) as lab:
-            say(
-                f"Stiefel Lab:    {url_of(listener)}\nDask dashboard: {lab.dashboard_url}\nCtrl-C stops both."
+        with open_store(settings) as store, open_lab(settings, store, plugins) as lab:
+            cluster = (
+                f"Scheduler:      {settings.scheduler}"
+                if settings.scheduler
+                else f"Dask dashboard: {lab.dashboard_url}"
             )
-            config = uvicorn.Config(create_app(lab), log_level="warning", timeout_graceful_shutdown=2)
+            print(f"Stiefel Lab:    {url_of(listener)}\n{cluster}", flush=True)
+            config = uvicorn.Config(
+                create_app(lab), log_config=None, access_log=False, timeout_graceful_shutdown=2
+            )
             uvicorn.Server(config).run([listener])
+
+
+def scheduler(
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="The scheduler's port.")] = 8786,
+    dashboard_host: Annotated[str, typer.Option(help="The dashboard's address.")] = "127.0.0.1",
+    dashboard_port: DashboardPort = None,
+    tls_ca: TlsCa = None,
+    tls_cert: TlsCert = None,
+    tls_key: TlsKey = None,
+    private_network: Private = None,
+) -> None:
+    """Start a Dask scheduler for `stiefel serve --scheduler`."""
+    from stiefel_service.cluster.nodes import run_scheduler
+    from stiefel_service.logs import configure_logs
+    from stiefel_service.settings import Settings
+
+    settings = Settings.with_flags(
+        dashboard_port=dashboard_port,
+        tls_ca=tls_ca,
+        tls_cert=tls_cert,
+        tls_key=tls_key,
+        private_network=private_network,
+    )
+    configure_logs()
+    run_scheduler(settings, host, port, dashboard_host, say)
+
+
+def worker(
+    address: Annotated[str, typer.Argument(help="The scheduler's address, such as tcp://127.0.0.1:8786.")],
+    workers: Workers = None,
+    worker_memory: Memory = None,
+    tls_ca: TlsCa = None,
+    tls_cert: TlsCert = None,
+    tls_key: TlsKey = None,
+    private_network: Private = None,
+) -> None:
+    """Start Dask workers on this machine. They rejoin a scheduler that restarts."""
+    flags = {name: value for name, value in locals().items() if name != "address"}
+    from stiefel_service.cluster.nodes import run_workers
+    from stiefel_service.logs import configure_logs
+    from stiefel_service.settings import Settings
+
+    settings = Settings.with_flags(**flags)
+    configure_logs()
+    run_workers(settings, address)

@@ -5,6 +5,7 @@ import signal
 import sys
 from collections.abc import Callable
 from enum import IntEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
@@ -15,11 +16,23 @@ if TYPE_CHECKING:
     from stiefel_service.analysis.tables import Table
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
+Plugins = Annotated[
+    list[Path] | None, typer.Option(help="A Python file with your own solvers or families. Repeatable.")
+]
+Quick = Annotated[bool, typer.Option("--quick", help="Use the specification's quick size.")]
+Variable = Annotated[str | None, typer.Option(help="Which variable, sheet or member of the file to read.")]
+Triangle = Annotated[str | None, typer.Option(help="If only one triangle is stored: mirror, or keep.")]
+Decimal = Annotated[str | None, typer.Option(help="A table's decimal mark: . or ,")]
+Labels = Annotated[
+    str | None, typer.Option(help="Which sides of a table have labels: none, rows, columns or both.")
+]
+Missing = Annotated[float | None, typer.Option(help="The number for empty cells and NaN.")]
 
 
 class Exit(IntEnum):
     FAILED = 1  # the machine, the database or the server
     BAD_INPUT = 2
+    NOT_ACHIEVED = 3  # no convergence, a failed check, a cancelled experiment
     INTERRUPTED = 130
 
 
@@ -33,17 +46,35 @@ def fail(message: object, code: Exit) -> NoReturn:
     raise typer.Exit(code)
 
 
+def given(**options: Any) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def split_assignments(texts: list[str]) -> list[tuple[str, str]]:
+    for text in texts:
+        if "=" not in text:
+            fail(f"expected KEY=VALUE without spaces, such as n=500, but got {text!r}", Exit.BAD_INPUT)
+    return [(key.strip(), value.strip()) for key, _, value in (text.partition("=") for text in texts)]
+
+
 def reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
     """A user's mistake ends in one line and an exit code, never in a traceback."""
 
     @functools.wraps(command)
     def guarded(**arguments: Any) -> None:
         from stiefel.errors import InputError
+        from stiefel_service.client import ServiceError
 
         try:
             command(**arguments)
         except (InputError, NotFound, Conflict) as error:
             fail(error, Exit.BAD_INPUT)
+        except ServiceError as error:
+            fail(error, Exit.BAD_INPUT if 400 <= (error.status or 0) < 500 else Exit.FAILED)
+        except MemoryError as error:
+            fail(f"out of memory ({error}); choose a smaller size", Exit.FAILED)
+        except BrokenPipeError:  # as when the output goes to `head`
+            raise
         except (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError) as error:
             fail(f"{error.filename}: {error.strerror}", Exit.BAD_INPUT)
         except (SetupError, Unavailable, OSError) as error:
@@ -68,8 +99,8 @@ def print_table(table: "Table") -> None:
 
     table = table.for_reading()
     shown = rich.table.Table(box=rich.box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
-    for k, name in enumerate(table.columns):
-        shown.add_column(name, justify="left" if table.is_text(k) else "right", overflow="fold")
+    for name, is_text in zip(table.columns, table.text_columns(), strict=True):
+        shown.add_column(name, justify="left" if is_text else "right", overflow="fold")
     for row in table.cells():
         shown.add_row(*map(rich.text.Text, row))  # as Text, so that [brackets] are not markup
     console = rich.console.Console()

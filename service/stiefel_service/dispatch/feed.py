@@ -3,6 +3,7 @@
 import time
 from collections import deque
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -30,6 +31,7 @@ class Feed:
         self._returned: deque[int] = deque()
         self._unsent = int((~self._done.all(axis=1)).sum())
         self.remaining = int(done.size - done.sum())
+        self._suspects: set[int] = set()
         self._batch_size = 1
         self._samples: deque[tuple[float, int]] = deque()
 
@@ -44,13 +46,22 @@ class Feed:
     def take(self, slots: int) -> tuple[list[int], Batch]:
         """The next instances and their batch. Batches shrink towards the end, to end together."""
         count = max(1, min(self._batch_size, self._unsent // (2 * slots)))
-        instances = [self._returned.popleft() if self._returned else next(self._fresh) for _ in range(count)]
-        self._unsent -= count
+        if self._returned:  # these are few, and one of them may be a suspect
+            instances = [self._returned.popleft()]
+            while (
+                len(instances) < count
+                and self._returned
+                and self._suspects.isdisjoint([instances[0], self._returned[0]])
+            ):
+                instances.append(self._returned.popleft())
+        else:
+            instances = list(islice(self._fresh, count))
+        self._unsent -= len(instances)
         if not self._samples:
             self._samples.append((time.monotonic(), self.remaining))
-        return instances, self.batch(instances)
+        return instances, self._batch(instances)
 
-    def batch(self, instances: Sequence[int]) -> Batch:
+    def _batch(self, instances: Sequence[int]) -> Batch:
         plan, width = self.plan, len(self.plan.solvers)
         positions = {instance // len(self._seeds) for instance in instances}
         choices = {position: plan.problems[position].choice(plan.datasets) for position in positions}
@@ -60,9 +71,15 @@ class Feed:
             # The order rotates, so that no solver always meets a cold cache.
             order = ((instance + turn) % width for turn in range(width))
             runs = tuple(Run(instance * width + k, plan.solvers[k]) for k in order if not done[k])
-            jobs.append(Job(choices[position], self._seeds[seed], runs))
+            jobs.append(
+                Job(choices[position], self._seeds[seed], runs[:1] if instance in self._suspects else runs)
+            )
         peak_bytes = max(self._peak_bytes[position] for position in positions)
-        return Batch(tuple(jobs), plan.keep_history, plan.keep_solution, peak_bytes=peak_bytes)
+        return Batch(tuple(jobs), plan.keep_history, plan.keep_solution, plan.threads, peak_bytes=peak_bytes)
+
+    def suspect(self, instances: Sequence[int]) -> None:
+        """Their workers kept dying. From now on they go run by run, so that only the culprit is given up."""
+        self._suspects.update(instances)
 
     def settle(self, instances: Sequence[int], report: Report | None) -> None:
         """Note what was stored from a batch, and queue again what was not."""

@@ -5,6 +5,7 @@ flight, so the bar is filled up with markers under the same prefix: tiny pieces 
 that is done, and tasks that wait for ever for the share that is not.
 """
 
+import asyncio
 import itertools
 import math
 import re
@@ -50,7 +51,8 @@ class ProgressBar:
         ]  # a worker may die
         if keys := [self._key("done") for _ in range(done - len(self._done))]:
             # Unlike a task, scattered data needs no free thread.
-            markers = await self._client.scatter(dict.fromkeys(keys, 0), direct=False, timeout=2)
+            async with asyncio.timeout(5):
+                markers = await self._client.scatter(dict.fromkeys(keys, 0), direct=False, timeout=2)
             self._done.extend(markers.values())
 
     def remove(self) -> None:

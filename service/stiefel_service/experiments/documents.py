@@ -4,6 +4,7 @@ import json
 import re
 import tomllib
 from collections.abc import Hashable, Iterable
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -11,6 +12,7 @@ import yaml
 from stiefel.errors import InputError
 from stiefel.text import decode
 
+_SYNTAXES = {".json": "json", ".yaml": "yaml", ".yml": "yaml", ".toml": "toml"}
 MAX_DEPTH = 16
 _MAX_VALUES = 1_000_000
 
@@ -37,6 +39,16 @@ def parse_document(content: bytes, syntax: str | None = None) -> dict[str, Any]:
         raise InputError("", "expected an object with the keys 'problems' and 'solvers'")
     _check_values(document)
     return document
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    """A specification file. Without a name of its own, it has the file's."""
+    document = parse_document(path.read_bytes(), _SYNTAXES.get(path.suffix.lower()))
+    return (
+        document
+        if any(str(key).casefold() == "name" for key in document)
+        else {"name": path.stem, **document}
+    )
 
 
 def _guess_syntax(text: str) -> str:

@@ -10,14 +10,14 @@ import itertools
 import json
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from stiefel.errors import InputError, unknown
 from stiefel.family import Outline
 from stiefel.matrices import MatrixFacts
-from stiefel.registry import FAMILIES
+from stiefel.registry import FAMILIES, plugin_hashes
 from stiefel.steps.stopping import StopRules
 from stiefel_worker.messages import ProblemChoice, SolverChoice
 
@@ -85,6 +85,8 @@ class Plan:
     baseline: str | None = None
     margin: float = 1e-4
     solved: str = "tolerance"
+    threads: int = 1
+    plugins: dict[str, str] = field(default_factory=dict)  # the source hashes of those that it uses
 
     @cached_property
     def problems(self) -> list[GridPoint]:
@@ -103,12 +105,43 @@ class Plan:
         return list(dict.fromkeys(name for block in self.blocks for name in block.grid))
 
     @property
+    def varied_parameters(self) -> list[str]:
+        """Those that take several values within one family."""
+        families = {block.family for block in self.blocks}
+        return [
+            name
+            for name in self.parameter_names
+            if any(len(self.texts_of(name, one)) > 1 for one in families)
+        ]
+
+    def texts_of(self, parameter: str, family: str | None = None) -> list[str]:
+        values = (
+            one
+            for block in self.blocks
+            if family in [None, block.family]
+            for one in block.grid.get(parameter, [])
+        )
+        return list(dict.fromkeys(format_value(value) for value in values if value is not None))
+
+    @property
     def instance_count(self) -> int:
         return sum(block.size for block in self.blocks) * len(self.seed_values)
 
     @property
     def run_count(self) -> int:
         return self.instance_count * len(self.solvers)
+
+    def changed_plugins(self) -> str | None:
+        """Why no more runs may be added: they would not be comparable with the others."""
+        loaded = plugin_hashes() if self.plugins else {}
+        for name, digest in self.plugins.items():
+            if name not in loaded:
+                return f"the plug-in {name} is not loaded; start the server with its --plugin file"
+            if loaded[name] != digest:
+                return (
+                    f"the plug-in {name} has changed since submission; restore it, or submit a new experiment"
+                )
+        return None
 
     def position_of(self, label: str) -> int:
         if label not in self.labels:

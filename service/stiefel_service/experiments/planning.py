@@ -1,5 +1,6 @@
 """Checks a specification against the catalogue, the datasets and the limits, and makes its plan."""
 
+import dataclasses
 import itertools
 import json
 import math
@@ -10,10 +11,11 @@ from pydantic_core import to_jsonable_python
 
 from stiefel.errors import InputError, LimitError, inside
 from stiefel.parameters import Parameters
-from stiefel.registry import FAMILIES, SOLVERS
+from stiefel.registry import FAMILIES, SOLVERS, plugin_hashes
 from stiefel.steps.stopping import StopRules
 from stiefel_service.experiments.plan import Block, Dataset, Plan, describe_parameters
 from stiefel_service.experiments.specification import (
+    Extension,
     ProblemBlock,
     SolverBlock,
     Specification,
@@ -56,12 +58,47 @@ def make_plan(specification: Specification, find_dataset: FindDataset, settings:
         specification.analysis.baseline,
         specification.analysis.margin,
         specification.analysis.solved,
+        specification.threads,
+        used_plugins(blocks, [choice for _, choice in solvers]),
     )
     if plan.baseline is not None:
         with inside("analysis.baseline"):
             plan.position_of(plan.baseline)
     _check_problems(plan, solvers, settings)
     return plan
+
+
+def extend_plan(old: Plan, extension: Extension, settings: Settings) -> Plan:
+    """New seeds and solvers come after the old ones, and the old ones keep the defaults that they ran with."""
+    asked = extension.seeds or []
+    count = asked if isinstance(asked, int) else len(asked)
+    solver_count = len(old.solvers) + sum(_count(block.sweep) for block in extension.solvers)
+    _check_counts(len(old.problems), solver_count, count, settings)
+    seeds: int | list[int]
+    if isinstance(old.seeds, int) and not (isinstance(asked, list) and asked):
+        seeds = max(old.seeds, count)
+    else:
+        seeds = list(dict.fromkeys([*old.seed_values, *(range(asked) if isinstance(asked, int) else asked)]))
+    added = _solvers(extension.solvers)
+    for position, choice in added:
+        if choice.label in old.labels:
+            raise InputError(
+                f"solvers[{position}].label", f"{choice.label!r} has already run; give it a new label"
+            )
+    solvers = old.solvers + [choice for _, choice in added]
+    plan = dataclasses.replace(old, solvers=solvers, seeds=seeds, plugins=used_plugins(old.blocks, solvers))
+    _check_counts(len(old.problems), len(solvers), len(plan.seed_values), settings)
+    if plan.run_count == old.run_count:
+        raise InputError(
+            "solvers", "this adds nothing; give new solvers, or more seeds than the experiment has"
+        )
+    _check_problems(plan, added, settings)
+    return plan
+
+
+def used_plugins(blocks: list[Block], solvers: list[SolverChoice]) -> dict[str, str]:
+    used = {f"family {block.family}" for block in blocks} | {f"solver {choice.solver}" for choice in solvers}
+    return {name: digest for name, digest in plugin_hashes().items() if name in used}
 
 
 def _count(grid: dict[str, Any]) -> int:
@@ -73,6 +110,10 @@ def _check_size(specification: Specification, settings: Settings) -> None:
     problems = sum(_count(block.grid) for block in specification.problems)
     solvers = sum(_count(block.sweep) for block in specification.solvers)
     seeds = specification.seeds if isinstance(specification.seeds, int) else len(specification.seeds)
+    _check_counts(problems, solvers, seeds, settings)
+
+
+def _check_counts(problems: int, solvers: int, seeds: int, settings: Settings) -> None:
     for field, count, limit, what in [
         ("problems", problems, settings.max_problems, "grid points (STIEFEL_MAX_PROBLEMS)"),
         ("solvers", solvers, _MAX_SOLVERS, "solvers"),

@@ -7,13 +7,41 @@ from stiefel import Status
 from stiefel_service.experiments.plan import Plan
 from stiefel_worker.messages import CRASHED, ERROR, KILLED
 
-STATUSES = [*(status.value for status in Status), ERROR, KILLED, CRASHED]
+HARNESS_STATUSES = [ERROR, KILLED, CRASHED]
+STATUSES = [*(status.value for status in Status), *HARNESS_STATUSES]
 MEASURES = ["fun", "optimum", "kkt", "feasibility", "nit", "nfev", "cpu_seconds", "wall_seconds"]
-STORED_COLUMNS = ["run", "problem", "seed", "solver", "status", "solved", *MEASURES, "worker", "error"]
+STORED_COLUMNS = [
+    "run",
+    "problem",
+    "seed",
+    "solver",
+    "status",
+    "solved",
+    *MEASURES,
+    "worker",
+    "error",
+    "initial_fun",
+]
 
 
-def result_columns(plan: Plan) -> list[str]:
-    return ["run", "family", *plan.parameter_names, *STORED_COLUMNS[2:]]
+def result_columns(plan: Plan) -> dict[str, type]:
+    """The names in order, with the type that holds all values of each."""
+    types: dict[str, type] = {"run": int, "family": str}
+    for name in plan.parameter_names:
+        kinds = {
+            type(value) for block in plan.blocks for value in block.grid.get(name, []) if value is not None
+        }
+        types[name] = next(
+            (kind for kind in [int, bool] if kinds == {kind}),
+            float if kinds and kinds <= {int, float} else str,
+        )
+    types |= dict.fromkeys(STORED_COLUMNS[2:], float)
+    return (
+        types
+        | dict.fromkeys(["seed", "nit", "nfev"], int)
+        | dict.fromkeys(["solver", "status", "worker", "error"], str)
+        | {"solved": bool}
+    )
 
 
 def result_pages(plan: Plan, pages: Iterable[Sequence[Any]]) -> Iterator[list[tuple[Any, ...]]]:

@@ -11,7 +11,7 @@ from pydantic import (
     ConfigDict,
     Field,
     ValidationError,
-    field_validator,
+    WrapValidator,
     model_validator,
 )
 
@@ -107,6 +107,37 @@ class Analysis(Section):
     margin: Tolerance = Field(1e-4, description="values closer than this count as the same minimum")
 
 
+def _expand_names(given: Any) -> Any:
+    return (
+        [{"solver": one} if isinstance(one, str) else one for one in given]
+        if isinstance(given, list)
+        else given
+    )
+
+
+def _check_seeds(given: Any, validate: Any) -> Any:
+    try:
+        seeds = validate(_no_boolean(given))
+    except ValidationError:
+        raise InputError(
+            "", "give a count of at least 1, or a list of whole numbers from 0 to 2^63 − 1"
+        ) from None
+    if isinstance(seeds, list) and len(set(seeds)) < len(seeds):
+        raise InputError("", "a seed appears twice, and its runs would count double; remove one")
+    return seeds
+
+
+Solvers = Annotated[
+    list[SolverBlock],
+    Field(max_length=1000),
+    BeforeValidator(_expand_names, json_schema_input_type=list[str | SolverBlock]),
+]
+Seeds = Annotated[
+    Annotated[int, Field(ge=1, le=MAX_SEED)] | Annotated[list[Seed], Field(min_length=1)],
+    WrapValidator(_check_seeds),
+]
+
+
 class Specification(Section):
     name: Name = "experiment"
     description: str = Field("", max_length=4000)
@@ -114,34 +145,15 @@ class Specification(Section):
         "", max_length=1000, description="where to get the matrices; shown when one is missing"
     )
     problems: list[ProblemBlock] = Field(min_length=1, max_length=10_000)
-    solvers: list[SolverBlock] = Field(min_length=1, max_length=1000, description="names, or objects")
-    seeds: Annotated[int, Field(ge=1, le=MAX_SEED)] | Annotated[list[Seed], Field(min_length=1)] = Field(
-        1, description="a count, for 0 to count − 1, or a list"
-    )
+    solvers: Solvers = Field(min_length=1)
+    seeds: Seeds = Field(1, description="a count, for 0 to count − 1, or a list")
     stop: Stop = Stop()
     keep: Keep = Keep()
+    threads: Annotated[int, BeforeValidator(_no_boolean)] = Field(
+        1, ge=1, le=256, description="BLAS threads for each run"
+    )
     analysis: Analysis = Analysis()
     quick: dict[str, Any] = Field({}, description="keys that replace the ones above in a quick run")
-
-    @field_validator("solvers", mode="before", json_schema_input_type=list[str | SolverBlock])
-    @classmethod
-    def _expand_names(cls, given: Any) -> Any:
-        if not isinstance(given, list):
-            return given
-        return [{"solver": entry} if isinstance(entry, str) else entry for entry in given]
-
-    @field_validator("seeds", mode="wrap")
-    @classmethod
-    def _check_seeds(cls, given: Any, validate: Any) -> Any:
-        try:
-            seeds = validate(_no_boolean(given))
-        except ValidationError:
-            raise InputError(
-                "", "give a count of at least 1, or a list of whole numbers from 0 to 2^63 − 1"
-            ) from None
-        if isinstance(seeds, list) and len(set(seeds)) < len(seeds):
-            raise InputError("", "a seed appears twice, and its runs would count double; remove one")
-        return seeds
 
     def as_written(self) -> dict[str, Any]:
         document = self.model_dump(mode="json", exclude_unset=True)
@@ -175,3 +187,21 @@ def input_error(detail: Mapping[str, Any]) -> InputError:
         "model_type": f"should be an object with keys and values, but it is {detail['input']!r:.60}",
     }.get(detail["type"], f"{detail['msg']}, but it is {detail['input']!r:.60}")
     return InputError(path.strip("."), reason)
+
+
+class Extension(Section):
+    """What to add to an experiment."""
+
+    name: Name | None = Field(None, description="by default the old name")
+    solvers: Solvers = []
+    seeds: Seeds | None = Field(None, description="a total count, or a list; those already run are kept")
+    reuse: Literal["if-unchanged", "anyway", "nothing"] = Field(
+        "if-unchanged", description="what to do with the old results if the code has changed since"
+    )
+
+
+def read_extension(document: Mapping[str, Any]) -> Extension:
+    try:
+        return Extension.model_validate(document)
+    except ValidationError as error:
+        raise input_error(error.errors()[0]) from None

@@ -5,6 +5,7 @@ from sqlalchemy import URL
 from stiefel_service.store.database import Database
 from stiefel_service.store.datasets import Datasets
 from stiefel_service.store.experiments import Experiments
+from stiefel_service.store.lease import Lease
 from stiefel_service.store.migrations import migrate
 from stiefel_service.store.results import Results
 
@@ -19,6 +20,7 @@ class Store:
             raise
         self.experiments = Experiments(self.database)
         self.results = Results(self.database)
+        self.lease = Lease(self.database)
         self.datasets = Datasets(self.database)
 
     def close(self) -> None:

@@ -21,12 +21,15 @@ _table, _chunks, _uses = tables.datasets, tables.dataset_chunks, tables.dataset_
 _CHUNK_BYTES = 2**23
 
 
-def describe_matrix(name: str, matrix: Matrix) -> tuple[Dataset, bytes]:
-    """A dataset and its content, ready to be stored. The same name and matrix give the same id."""
-    content = pack_matrix(matrix)
+def describe_dataset(name: str, facts: MatrixFacts, content: bytes) -> Dataset:
+    """The same name and matrix give the same id."""
     digest = hashlib.sha256(content).hexdigest()
-    identifier = "ds-" + hashlib.sha256(f"{digest}{name}".encode()).hexdigest()[:16]
-    return Dataset(identifier, name, digest, MatrixFacts.of(matrix)), content
+    return Dataset("ds-" + hashlib.sha256(f"{digest}{name}".encode()).hexdigest()[:16], name, digest, facts)
+
+
+def describe_matrix(name: str, matrix: Matrix) -> tuple[Dataset, bytes]:
+    content = pack_matrix(matrix)
+    return describe_dataset(name, MatrixFacts.of(matrix), content), content
 
 
 def _dataset(row: Row[Any]) -> Dataset:

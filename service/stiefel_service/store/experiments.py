@@ -11,6 +11,7 @@ from sqlalchemy import Connection, Row, case, delete, func, select, update
 from stiefel_service.errors import Conflict, NotFound
 from stiefel_service.experiments.plan import Plan
 from stiefel_service.store import tables
+from stiefel_service.store.copying import copy_results
 from stiefel_service.store.database import Database
 
 _table = tables.experiments
@@ -37,6 +38,7 @@ class Experiment:
     solved: int
     eta_seconds: float | None
     notice: str | None
+    notes: str
     created_at: float
     finished_at: float | None
 
@@ -62,9 +64,17 @@ class Experiments:
         self._database = database
 
     def create(
-        self, specification: dict[str, Any], plan: Plan, idempotency_key: str | None = None
+        self,
+        specification: dict[str, Any],
+        plan: Plan,
+        idempotency_key: str | None = None,
+        reused: tuple[int, Plan] | None = None,
+        notes: str = "",
     ) -> Experiment:
-        """Store an experiment, unless its key has been seen: then return the one stored under that key."""
+        """Store an experiment, unless its key has been seen: then return the one stored under that key.
+
+        `reused` is an experiment whose plan this one extends, and whose results it starts with.
+        """
         with self._database.writing() as connection:
             insert = self._database.insert_new(_table).returning(_table.c.id)
             values = {
@@ -74,6 +84,7 @@ class Experiments:
                 "plan": plan.to_json(),
                 "idempotency_key": idempotency_key,
                 "total": plan.run_count,
+                "notes": notes,
                 "done": 0,
                 "solved": 0,
                 "created_at": time.time(),
@@ -86,9 +97,15 @@ class Experiments:
             for dataset in plan.datasets.values():
                 known = select(tables.datasets.c.id).where(tables.datasets.c.id == dataset.id)
                 if connection.execute(known.with_for_update(read=True)).first() is None:
-                    raise Conflict(f"the dataset {dataset.name!r} has just been deleted; upload it again")
+                    raise Conflict(
+                        f"the dataset {dataset.name!r} has been deleted or replaced; upload the same matrix again"
+                    )
                 use = {"experiment_id": experiment_id, "dataset_id": dataset.id}
                 connection.execute(tables.dataset_uses.insert(), use)
+            if reused is not None:
+                count_results(
+                    connection, experiment_id, *copy_results(connection, *reused, experiment_id, plan)
+                )
             return self._get(connection, experiment_id)
 
     def under_key(self, idempotency_key: str | None) -> Experiment | None:
@@ -116,6 +133,13 @@ class Experiments:
             return list(map(_experiment, rows)), connection.execute(
                 select(func.count(_table.c.id))
             ).scalar_one()
+
+    def totals(self) -> dict[str, tuple[int, int, int]]:
+        """By state: how many experiments, their runs, and those of them that are done."""
+        query = select(_table.c.state, func.count(), func.sum(_table.c.total), func.sum(_table.c.done))
+        with self._database.reading() as connection:
+            rows = connection.execute(query.group_by(_table.c.state))
+            return {state: (count, int(total), int(done)) for state, count, total, done in rows}
 
     def open_names(self) -> dict[int, str]:
         """The experiments that have work left, oldest first."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from sqlalchemy import ColumnElement, bindparam, func, select
+from sqlalchemy import ColumnElement, Connection, bindparam, func, select, update
 
 from stiefel.arrays import Array
 from stiefel_service.errors import NotFound
@@ -28,6 +28,12 @@ def _conditions(experiment_id: int, where: Selection) -> Iterator[ColumnElement[
             yield _table.c[name].in_(values)
     if where.problems is not None:  # written into the SQL, since a statement's parameters are bounded
         yield _table.c.problem.in_(bindparam("problems", where.problems, literal_execute=True))
+
+
+def _hold(connection: Connection, experiment_id: int) -> bool:
+    """Keep the experiment from being deleted during this transaction, if it still exists."""
+    exists = select(tables.experiments.c.id).where(tables.experiments.c.id == experiment_id)
+    return connection.execute(exists.with_for_update()).first() is not None
 
 
 class Results:
@@ -53,8 +59,7 @@ class Results:
         }
         insert_new = self._database.insert_new
         with self._database.writing() as connection:
-            exists = select(tables.experiments.c.id).where(tables.experiments.c.id == experiment_id)
-            if connection.execute(exists.with_for_update()).first() is None:
+            if not _hold(connection, experiment_id):
                 return
             stored = connection.execute(
                 insert_new(_table).returning(_table.c.run, _table.c.solved), rows
@@ -67,6 +72,18 @@ class Results:
                     insert_new(tables.environments), [owner | {"description": d} for d in described]
                 )
             count_results(connection, experiment_id, len(stored), sum(solved for _, solved in stored))
+
+    def strike(self, experiment_id: int, run: int) -> int:
+        """Count one more lost attempt at a run, and return the count."""
+        table, key = tables.strikes, {"experiment_id": experiment_id, "run": run}
+        with self._database.writing() as connection:
+            if not _hold(connection, experiment_id):
+                return 0
+            connection.execute(self._database.insert_new(table), key | {"count": 0})
+            counted = (
+                update(table).filter_by(**key).values(count=table.c["count"] + 1).returning(table.c["count"])
+            )
+            return int(connection.execute(counted).scalar_one())
 
     def pages(self, experiment_id: int, where: Selection) -> Iterator[Sequence[Any]]:
         """Rows of STORED_COLUMNS in run order. No connection is held between pages."""

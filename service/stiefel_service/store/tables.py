@@ -47,6 +47,7 @@ experiments = Table(
     Column("solved", BigInteger, nullable=False),
     Column("eta_seconds", Double),
     Column("notice", Text),
+    Column("notes", Text, nullable=False),  # what a reader of the results must be told, a line each
     Column("created_at", Double, nullable=False),
     Column("finished_at", Double),
     sqlite_autoincrement=True,  # so that a deleted experiment's id is never given out again
@@ -64,6 +65,7 @@ results = Table(
     Column("solved", Boolean, nullable=False),
     Column("fun", Double),
     Column("optimum", Double),
+    Column("initial_fun", Double),
     Column("kkt", Double),
     Column("feasibility", Double),
     Column("nit", BigInteger),
@@ -116,4 +118,21 @@ dataset_uses = Table(
     metadata,
     _experiment_key(),
     Column("dataset_id", String(32), ForeignKey("datasets.id"), primary_key=True),
+)
+
+# How often a run, sent out alone, was given up because its workers kept dying.
+strikes = Table(
+    "strikes",
+    metadata,
+    _experiment_key(),
+    Column("run", BigInteger, primary_key=True),
+    Column("count", Integer, nullable=False),
+)
+
+leases = Table(
+    "leases",
+    metadata,
+    Column("name", String(32), primary_key=True),
+    Column("holder", String(32), nullable=False),
+    Column("expires_at", Double, nullable=False),
 )

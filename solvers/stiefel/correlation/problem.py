@@ -77,17 +77,15 @@ class CorrelationProblem(ConstrainableProblem):
         return 0.5 * inner(R, weighted), 2 * (V @ weighted)
 
     def _hessian(self, V: Array, D: Array) -> Array:
-        product: Array
         if self.squared_weights is None:
             VD = V @ D.T
-            product = (V @ V.T) @ D + (VD + VD.T) @ V - D @ self.target
+            product: Array = (V @ V.T) @ D + (VD + VD.T) @ V - D @ self.target
         else:
             VD = V.T @ D
             product = D @ ((V.T @ V - self.target) * self.squared_weights) + V @ (
                 (VD + VD.T) * self.squared_weights
             )
-        product *= 2
-        return product
+        return np.multiply(product, 2, out=product)
 
     def _prepare(self) -> Callable[[Point], Applier]:
         """The Hessian's main term is D ↦ 2VVᵀD. This inverts it on each column's tangent space."""

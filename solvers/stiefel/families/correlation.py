@@ -82,7 +82,7 @@ class Correlation:
         rank, fixed = self.rank or n, None
         if held:
             rows, columns = np.array(list(held)).T
-            stiffness = 10 * n / rank * (1.0 if H is None else float((H * H).mean()))
+            stiffness = n / rank * (1.0 if H is None else float((H * H).mean()))
             fixed = FixedEntries(rows, columns, np.array(list(held.values())), stiffness)
         start = modified_pca(C, rank)
         if held:  # where two columns coincide, as they often do at the start, their entry has no gradient

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
-import scipy.sparse
 
 from stiefel.arrays import Array, Matrix
 from stiefel.errors import InputError, unknown
-from stiefel.formats.limits import Limits
+from stiefel.formats.coordinate import assemble, mirrored
+from stiefel.formats.reading import Content, Limits, ReadOptions
 
 _BANNER = re.compile(r"\s*%{1,2}\s*MatrixMarket\b([^\n]*)", re.IGNORECASE)
 _DATA_LINE = re.compile(r"^[^\S\n]*[^%\s][^\n]*", re.MULTILINE)
@@ -28,11 +28,15 @@ _WORDS = {
 _FORTRAN_EXPONENT = str.maketrans("Dd−", "ee-")
 
 
-def is_matrix_market(text: str) -> bool:
+def recognises(text: str) -> bool:
     return _BANNER.match(text) is not None
 
 
-def parse_matrix_market(text: str, limits: Limits) -> Matrix:
+def read(text: str, _: ReadOptions, limits: Limits) -> Content:
+    return Content(_matrix(text, limits), declares_symmetry=True)
+
+
+def _matrix(text: str, limits: Limits) -> Matrix:
     kind, layout, field, symmetry = _banner(text)
     sparse, vector = layout == "coordinate", kind == "vector"
     if field == "pattern" and not sparse:
@@ -60,12 +64,12 @@ def parse_matrix_market(text: str, limits: Limits) -> Matrix:
     if sparse:
         i = body.indices(table[:, 0], rows, "row")
         j = np.zeros_like(i) if vector else body.indices(table[:, 1], columns, "column")
-        return _coordinate(i, j, values, (rows, columns), symmetry, body)
+        return assemble(i, j, values, (rows, columns), symmetry, body.fault)
     if symmetry == "general":
         return values.reshape(columns, rows).T
     A = np.zeros((rows, rows), dtype=values.dtype)
     j, i = np.triu_indices(rows, int(strict))  # the lower triangle, column by column
-    A[j, i] = _mirrored(values, symmetry)
+    A[j, i] = mirrored(values, symmetry)
     A[i, j] = values
     return A
 
@@ -96,7 +100,7 @@ class _Body:
                 table = np.loadtxt(io.StringIO(self.text.translate(_FORTRAN_EXPONENT)), comments="%", ndmin=2)
         except ValueError:
             raise self._first_bad_line(width) from None
-        if table.size and (table.shape[1] != width or not np.isfinite(table).all()):
+        if table.size and (table.shape[1] != width or np.isinf(table).any()):
             raise self._first_bad_line(width)
         return table.reshape(-1, width)
 
@@ -123,7 +127,7 @@ class _Body:
                     "", f"line {number}: found {len(words)} numbers, but the first line calls for {width}"
                 )
             for word in words:
-                if not _is_finite_number(word.translate(_FORTRAN_EXPONENT)):
+                if not _is_number(word.translate(_FORTRAN_EXPONENT)):
                     return InputError(
                         "",
                         f"line {number}: {word[:40]!r} is not a finite number; write one like 1.5 or -2e-3",
@@ -131,9 +135,9 @@ class _Body:
         return InputError("", "the entries are not plain numbers")
 
 
-def _is_finite_number(word: str) -> bool:
+def _is_number(word: str) -> bool:
     try:
-        return word.isascii() and "_" not in word and bool(np.isfinite(float(word)))
+        return word.isascii() and "_" not in word and not np.isinf(float(word))
     except ValueError:
         return False
 
@@ -155,29 +159,3 @@ def _values(columns: Array) -> Array:
     if columns.shape[1] == 0:
         return np.ones(len(columns))
     return columns[:, 0] if columns.shape[1] == 1 else columns[:, 0] + 1j * columns[:, 1]
-
-
-def _mirrored(values: Array, symmetry: str) -> Array:
-    return {"symmetric": values, "skew-symmetric": -values, "hermitian": values.conj()}[symmetry]
-
-
-def _coordinate(
-    i: Array, j: Array, values: Array, shape: tuple[int, int], symmetry: str, body: _Body
-) -> Matrix:
-    """Repeated entries add up, as in finite-element assembly."""
-    if symmetry != "general":
-        if symmetry == "skew-symmetric" and (on_diagonal := (i == j) & (values != 0)).any():
-            raise body.fault(int(on_diagonal.argmax()), "a skew-symmetric matrix has zeros on its diagonal")
-        if (i < j).any() and (i > j).any():
-            rows, columns = i.astype(np.int64), j.astype(np.int64)
-            twice = (i < j) & np.isin(columns * shape[0] + rows, rows * shape[0] + columns)
-            if twice.any():
-                raise body.fault(
-                    int(twice.argmax()),
-                    f"this entry's mirror image is stored too, but a {symmetry} file holds one triangle; "
-                    "write 'general' in the first line",
-                )
-        off = i != j
-        values = np.concatenate([values, _mirrored(values[off], symmetry)])
-        i, j = np.concatenate([i, j[off]]), np.concatenate([j, i[off]])
-    return scipy.sparse.coo_array((values, (i, j)), shape=shape).tocsr()

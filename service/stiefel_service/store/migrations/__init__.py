@@ -11,19 +11,27 @@ from sqlalchemy import Connection
 from stiefel_service.errors import SetupError
 from stiefel_service.store.database import Database
 
+_LOCK = 0x571EFE1
 
-def migrate(database: Database) -> None:
+
+def migrate(database: Database, scripts_directory: Path = Path(__file__).parent) -> None:
     config = Config()
-    config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
+    config.set_main_option("script_location", str(scripts_directory).replace("%", "%%"))
     scripts = ScriptDirectory.from_config(config)
     with database.reading() as connection:
         if _revision(connection, scripts) == scripts.get_current_head():
+            return
+        config.attributes["connection"] = connection
+        if not database.is_sqlite:
+            connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_LOCK})")  # servers may start together
+            _revision(connection, scripts)
+            command.upgrade(config, "head")
+            connection.commit()
             return
         # Alembic alters a SQLite table by copying it, and dropping the original would cascade.
         connection.exec_driver_sql("PRAGMA foreign_keys = OFF")
         try:
             connection.exec_driver_sql("BEGIN IMMEDIATE")
-            config.attributes["connection"] = connection
             command.upgrade(config, "head")
             if connection.exec_driver_sql("PRAGMA foreign_key_check").first():
                 raise SetupError(

@@ -19,6 +19,7 @@ def upgrade() -> None:
         *(sa.Column(name, sa.BigInteger, nullable=False) for name in ["total", "done", "solved"]),
         sa.Column("eta_seconds", sa.Double),
         sa.Column("notice", sa.Text),
+        sa.Column("notes", sa.Text, nullable=False),
         sa.Column("created_at", sa.Double, nullable=False),
         sa.Column("finished_at", sa.Double),
         sa.PrimaryKeyConstraint("id", name="pk_experiments"),
@@ -50,7 +51,7 @@ def upgrade() -> None:
         sa.Column("solver", sa.Text, nullable=False),
         sa.Column("status", sa.String(24), nullable=False),
         sa.Column("solved", sa.Boolean, nullable=False),
-        *(sa.Column(name, sa.Double) for name in ["fun", "optimum", "kkt", "feasibility"]),
+        *(sa.Column(name, sa.Double) for name in ["fun", "optimum", "initial_fun", "kkt", "feasibility"]),
         *(sa.Column(name, sa.BigInteger) for name in ["nit", "nfev"]),
         *(sa.Column(name, sa.Double) for name in ["cpu_seconds", "wall_seconds"]),
         *(sa.Column(name, sa.Text) for name in ["worker", "error"]),
@@ -64,6 +65,18 @@ def upgrade() -> None:
     op.create_table("environments", *_keyed_by_experiment("environments", sa.Column("description", sa.Text)))
     dataset_id = sa.Column("dataset_id", sa.String(32), _to_dataset("dataset_uses", None))
     op.create_table("dataset_uses", *_keyed_by_experiment("dataset_uses", dataset_id))
+    op.create_table(
+        "strikes",
+        *_keyed_by_experiment("strikes", sa.Column("run", sa.BigInteger)),
+        sa.Column("count", sa.Integer, nullable=False),
+    )
+    op.create_table(
+        "leases",
+        sa.Column("name", sa.String(32)),
+        sa.Column("holder", sa.String(32), nullable=False),
+        sa.Column("expires_at", sa.Double, nullable=False),
+        sa.PrimaryKeyConstraint("name", name="pk_leases"),
+    )
 
 
 def _to_dataset(table: str, ondelete: str | None) -> sa.ForeignKey:

@@ -1,0 +1,77 @@
+"""How cost grows with a parameter of the grid."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from stiefel.arrays import Array
+from stiefel_service.analysis.runs import Criterion, Runs
+
+
+@dataclass(frozen=True)
+class Growth:
+    """Quartiles of one solver's cost. A failure counts as an infinite cost, so a quartile can be infinite."""
+
+    lower: Array
+    median: Array
+    upper: Array
+    exponent: float | None  # of the least-squares line through the medians, on logarithmic axes
+
+
+@dataclass(frozen=True)
+class Scaling:
+    parameter: str
+    criterion: Criterion
+    values: list[Any]
+    curves: dict[str, Growth]
+
+    def as_json(self) -> dict[str, Any]:
+        curves = {
+            label: {name: getattr(growth, name).tolist() for name in ["lower", "median", "upper"]}
+            | {"exponent": growth.exponent}
+            for label, growth in self.curves.items()
+        }
+        return {
+            "parameter": self.parameter,
+            "metric": self.criterion.metric.value,
+            "values": self.values,
+            "curves": curves,
+        }
+
+
+def is_numeric(values: list[Any]) -> bool:
+    return all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
+
+
+def make_scaling(runs: Runs, parameter: str, criterion: Criterion) -> Scaling:
+    """Instances that differ in other parameters are pooled."""
+    runs = runs.complete()
+    present = {int(k): runs.problems[k].parameters.get(parameter) for k in np.unique(runs.problem)}
+    values = list({repr(value): value for value in present.values() if value is not None}.values())
+    values = sorted(values) if is_numeric(values) else values
+    costs = runs.costs(criterion)
+    quartiles = np.empty((len(values), 3, len(runs.labels)))
+    for position, value in enumerate(values):
+        chosen = np.isin(runs.problem, [k for k, other in present.items() if other == value])
+        quartiles[position] = _quartiles(costs[chosen])
+    curves = {
+        label: Growth(lower, median, upper, _exponent(values, median))
+        for label, (lower, median, upper) in zip(runs.labels, quartiles.T, strict=True)
+    }
+    return Scaling(parameter, criterion, values, curves)
+
+
+def _quartiles(costs: Array) -> Array:
+    levels = [0.25, 0.5, 0.75]
+    # NumPy's interpolation gives NaN beside an infinite value, even with a weight of zero.
+    interpolated = np.quantile(np.minimum(costs, 1e300), levels, axis=0)
+    return np.where(np.isinf(np.quantile(costs, levels, axis=0, method="higher")), np.inf, interpolated)
+
+
+def _exponent(values: list[Any], medians: Array) -> float | None:
+    if not is_numeric(values):
+        return None
+    x = np.array(values, dtype=float)
+    usable = (x > 0) & np.isfinite(medians)
+    return float(np.polyfit(np.log(x[usable]), np.log(medians[usable]), 1)[0]) if usable.sum() > 1 else None

@@ -1,0 +1,85 @@
+"""Prometheus metrics, and the log of requests."""
+
+import contextlib
+import logging
+import time
+from collections.abc import Iterator
+
+from prometheus_client import CollectorRegistry, Histogram, ProcessCollector
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.registry import Collector
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from stiefel_service.errors import Unavailable
+from stiefel_service.lab import Lab
+from stiefel_service.store.experiments import State
+
+logger = logging.getLogger(__name__)
+
+_METHODS = ["GET", "POST", "DELETE"]
+
+
+class LabCollector(Collector):
+    def __init__(self, lab: Lab) -> None:
+        self._lab = lab
+
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        dispatcher, totals = self._lab.dispatcher, None
+        with contextlib.suppress(Unavailable):
+            totals = self._lab.store.experiments.totals()
+        yield GaugeMetricFamily("stiefel_database_up", "Whether the database answers", totals is not None)
+        yield GaugeMetricFamily("stiefel_workers", "Workers that can be used", dispatcher.worker_count)
+        yield GaugeMetricFamily(
+            "stiefel_workers_refused", "Workers on another version", len(dispatcher.refusals)
+        )
+        yield GaugeMetricFamily(
+            "stiefel_dispatching", "Whether this server dispatches", dispatcher.is_dispatching
+        )
+        if totals is not None:
+            experiments = GaugeMetricFamily("stiefel_experiments", "Experiments by state", labels=["state"])
+            for state in State:
+                experiments.add_metric([state], totals.get(state, [0])[0])
+            yield experiments
+            pending = sum(
+                runs - done for state, (_, runs, done) in totals.items() if state != State.CANCELLED
+            )
+            yield GaugeMetricFamily("stiefel_runs_pending", "Runs that open experiments lack", pending)
+            yield GaugeMetricFamily(
+                "stiefel_runs_stored", "Runs with a result", sum(one[2] for one in totals.values())
+            )
+
+
+def make_registry(lab: Lab) -> CollectorRegistry:
+    registry = CollectorRegistry()
+    registry.register(LabCollector(lab))
+    ProcessCollector(registry=registry)
+    return registry
+
+
+class RequestObserver:
+    """Times each request to its first byte. Changes and failures are logged, without queries or headers."""
+
+    def __init__(self, app: ASGIApp, registry: CollectorRegistry) -> None:
+        self._app = app
+        self._seconds = Histogram(
+            "stiefel_request_seconds", "Time to answer", ["method", "status"], registry=registry
+        )
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        began = time.perf_counter()
+
+        async def observing(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                method, status, seconds = scope["method"], message["status"], time.perf_counter() - began
+                self._seconds.labels(method if method in _METHODS else "other", status).observe(seconds)
+                if method != "GET" or status >= 400:
+                    details = {
+                        "method": method,
+                        "path": scope["path"],
+                        "status": status,
+                        "seconds": round(seconds, 4),
+                    }
+                    logger.info("request", extra=details)
+            await send(message)
+
+        await self._app(scope, receive, observing)

@@ -1,0 +1,102 @@
+"""A Dask cluster on this machine.
+
+It lives in a process group of its own. So the scheduler and the dashboard do not share the API's GIL,
+Ctrl-C reaches only the server, and one signal ends every process. It also ends when the server dies.
+"""
+
+import contextlib
+import json
+import logging
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+
+from stiefel_service.errors import SetupError
+
+
+class LocalCluster:
+    security = None
+
+    def __init__(self, workers: int | None, worker_memory: int | None, dashboard_port: int) -> None:
+        self._arguments = [workers or 0, worker_memory or 0, dashboard_port]
+        self._process: subprocess.Popen[bytes] | None = None
+        self._lock = threading.Lock()
+        self._closed = False
+        self._address = self.dashboard_url = ""
+
+    def address(self) -> str:
+        """The scheduler's. Starts the cluster, anew if its process has died."""
+        with self._lock:
+            if not self._closed and (self._process is None or self._process.poll() is not None):
+                self._end()
+                command = [sys.executable, "-P", "-m", __name__, *map(str, self._arguments)]
+                pipe = subprocess.PIPE
+                self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True)
+                if not (line := self._process.stdout.readline() if self._process.stdout else b""):
+                    raise SetupError("the Dask cluster failed to start; its error is above")
+                self._address, self.dashboard_url = json.loads(line)
+            return self._address
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            self._end()
+
+    def _end(self) -> None:
+        if self._process is not None:
+            if self._process.poll() is None:
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    self._process.communicate(timeout=5)
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+            self._process.wait()
+
+
+def _serve(workers: int, worker_memory: int, dashboard_port: int) -> None:
+    import asyncio
+    import warnings
+
+    import distributed
+    from dask.system import CPU_COUNT
+    from distributed.system import MEMORY_LIMIT
+
+    from stiefel_service.cluster.configuration import configure_dask
+    from stiefel_service.logs import configure_logs
+
+    answer = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)  # what solvers print goes to the terminal, not into the answer's pipe
+    warnings.filterwarnings("ignore", "Port .* is already in use")
+    configure_dask()
+    configure_logs()
+
+    async def serve(scratch: str) -> None:
+        cluster = await distributed.LocalCluster(
+            n_workers=workers or CPU_COUNT,
+            threads_per_worker=1,
+            memory_limit=worker_memory or MEMORY_LIMIT // (workers or CPU_COUNT),
+            host="127.0.0.1",
+            dashboard_address=f"127.0.0.1:{dashboard_port}",
+            worker_dashboard_address="127.0.0.1:0",
+            local_directory=scratch,
+            silence_logs=logging.ERROR,
+            asynchronous=True,
+        )
+        with contextlib.suppress(BrokenPipeError):
+            print(json.dumps([cluster.scheduler_address, cluster.dashboard_link]), file=answer, flush=True)
+        await asyncio.to_thread(os.read, 0, 1)
+        # Workers hold nothing that cannot be recomputed, and an orderly close takes seconds.
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        logging.disable()
+        os.killpg(0, signal.SIGTERM)
+        shutil.rmtree(scratch, ignore_errors=True)
+        os.killpg(0, signal.SIGKILL)
+
+    asyncio.run(serve(tempfile.mkdtemp(prefix="stiefel-dask-")))
+
+
+if __name__ == "__main__":
+    _serve(*map(int, sys.argv[1:]))

@@ -1,0 +1,47 @@
+"""Logs on standard error: lines for a terminal, and one JSON object a line for anything else."""
+
+import json
+import logging
+import sys
+from datetime import UTC, datetime
+
+_FIELDS = ["experiment", "runs", "method", "path", "status", "seconds"]
+
+
+class JsonFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        entry = {
+            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname.lower(),
+            "logger": record.name,
+            "message": record.getMessage(),
+            **_fields(record),
+        }
+        if record.exc_info:
+            entry["exception"] = self.formatException(record.exc_info)
+        return json.dumps(entry)
+
+
+class LineFormatter(logging.Formatter):
+    def formatMessage(self, record: logging.LogRecord) -> str:
+        details = "".join(f" {name}={value!r}" for name, value in _fields(record).items())
+        return f"{self.formatTime(record, '%H:%M:%S')} {record.levelname.lower()}: {record.getMessage()}{details}"
+
+
+def _fields(record: logging.LogRecord) -> dict[str, object]:
+    return {name: getattr(record, name) for name in _FIELDS if hasattr(record, name)}
+
+
+def configure_logs(level: int = logging.INFO) -> None:
+    import distributed  # noqa: F401  (it installs a handler of its own on import)
+
+    handler = logging.StreamHandler()
+    handler.setFormatter(LineFormatter() if sys.stderr.isatty() else JsonFormatter())
+    logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
+    logging.getLogger("stiefel_service").setLevel(level)
+    for name in ["distributed", "distributed.client", "bokeh", "tornado"]:
+        library = logging.getLogger(name)
+        library.handlers.clear()
+        library.propagate = True
+        library.setLevel(logging.ERROR)
+    logging.raiseExceptions = False  # a full disk must not turn each line into a traceback

@@ -1,0 +1,58 @@
+"""Reads an upload in a process of its own.
+
+The libraries behind some formats crash on a damaged file or trust the sizes that it claims, and parsing
+holds the GIL for seconds. Neither may reach the server.
+"""
+
+import os
+import pickle
+import resource
+import subprocess
+import sys
+
+from stiefel.errors import InputError, LimitError
+from stiefel.formats import Limits, ReadOptions, parse_file
+from stiefel.matrices import MatrixFacts
+from stiefel_worker.matrix_cache import pack_matrix
+
+_SECONDS = 900
+
+
+def read_upload(data: bytes, options: ReadOptions, limits: Limits) -> tuple[MatrixFacts, bytes]:
+    """The facts of the file's matrix, and the matrix as it is stored."""
+    command, environment = [sys.executable, "-P", "-m", __name__], os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    try:
+        child = subprocess.run(
+            command,
+            input=pickle.dumps((data, options, limits)),
+            capture_output=True,
+            timeout=_SECONDS,
+            env=environment,
+        )
+    except subprocess.TimeoutExpired:
+        raise LimitError("", f"reading it took more than {_SECONDS} s; upload it as .npz") from None
+    if child.returncode != 0:
+        raise InputError("", "the file is damaged, or too large for the server's memory: its reader crashed")
+    answer: tuple[MatrixFacts, bytes] | InputError = pickle.loads(child.stdout)
+    if isinstance(answer, InputError):
+        raise answer
+    return answer
+
+
+def _answer() -> object:
+    data, options, limits = pickle.load(sys.stdin.buffer)
+    if sys.platform == "linux":
+        _, hard = resource.getrlimit(resource.RLIMIT_DATA)
+        wanted = 2**30 + 6 * limits.unpacked_bytes
+        resource.setrlimit(resource.RLIMIT_DATA, (wanted if hard < 0 else min(wanted, hard), hard))
+    try:
+        matrix = parse_file(data, options, limits).matrix
+        return MatrixFacts.of(matrix), pack_matrix(matrix)
+    except InputError as error:
+        return error
+    except MemoryError:
+        return LimitError("", "reading it takes more memory than the server allows; upload it as .npz")
+
+
+if __name__ == "__main__":
+    pickle.dump(_answer(), sys.stdout.buffer)

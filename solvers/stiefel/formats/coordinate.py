@@ -1,0 +1,40 @@
+"""A sparse matrix from a list of entries, of which a symmetric file holds one triangle."""
+
+from collections.abc import Callable
+
+import numpy as np
+import scipy.sparse
+
+from stiefel.arrays import Array, Matrix
+from stiefel.errors import InputError
+
+
+def mirrored(values: Array, symmetry: str) -> Array:
+    return {"symmetric": values, "skew-symmetric": -values, "hermitian": values.conj()}[symmetry]
+
+
+def assemble(
+    i: Array,
+    j: Array,
+    values: Array,
+    shape: tuple[int, int],
+    symmetry: str,
+    fault: Callable[[int, str], InputError],
+) -> Matrix:
+    """Repeated entries add up, as in finite-element assembly. `fault` says where an entry is in the file."""
+    if symmetry != "general":
+        if symmetry == "skew-symmetric" and (on_diagonal := (i == j) & (values != 0)).any():
+            raise fault(int(on_diagonal.argmax()), "a skew-symmetric matrix has zeros on its diagonal")
+        if (i < j).any() and (i > j).any():
+            rows, columns = i.astype(np.int64), j.astype(np.int64)
+            twice = (i < j) & np.isin(columns * shape[0] + rows, rows * shape[0] + columns)
+            if twice.any():
+                raise fault(
+                    int(twice.argmax()),
+                    f"this entry's mirror image is stored too, but a {symmetry} file holds one triangle; "
+                    "declare the matrix general",
+                )
+        off = i != j
+        values = np.concatenate([values, mirrored(values[off], symmetry)])
+        i, j = np.concatenate([i, j[off]]), np.concatenate([j, i[off]])
+    return scipy.sparse.coo_array((values, (i, j)), shape=shape).tocsr()

@@ -1,0 +1,282 @@
+"""Every solver on every kind of problem that it accepts."""
+
+import numpy as np
+import pymanopt
+import pytest
+import scipy.optimize
+from benchmarks.peers import pymanopt_problem
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from tests.library.cases import BUILT_IN, GENERAL, WITH_UNITS, accepts, judged, trace_problem
+
+import stiefel
+
+SMALL = {
+    "quadratic": {"n": 12, "p": 3, "eta": 1.3},
+    "brockett": {"n": 8, "p": 2, "eta": 1.5, "zeta": 2, "alpha": 1, "beta": 1},
+    "brockett-dense": {"n": 8, "p": 2},
+    "eigenspace": {"n": 10, "p": 1},
+    "eigenspace grassmann": {"n": 10, "p": 3, "manifold": "grassmann", "which": "smallest"},
+    "eigenspace projectors": {"n": 6, "p": 2, "manifold": "projectors"},
+    "eigenspace complex": {"n": 8, "p": 2, "entries": "complex"},
+    "eigenspace mass": {"n": 8, "p": 2, "mass": np.diag(np.linspace(1, 3, 8))},
+    "nonlinear-eigen": {"n": 8, "p": 2},
+    "procrustes": {"A": np.diag(np.linspace(1, 2, 6)), "B": np.linspace(1, 2, 6)[:, None] * np.eye(6, 2)},
+    "heterogeneous": {"n": 8, "p": 2},
+    "balogh": {"n": 5, "p": 2, "minima": "random"},
+    "inhomogeneous": {"n": 5, "p": 2, "case": 2},
+    "joint-diagonalization": {"n": 4, "p": 2},
+    "tensor-diagonalization": {"n": 4, "p": 2},
+    "correlation": {"model": "ex2", "n": 12, "rank": 3},
+    "kohn-sham": {"system": "h2", "cutoff": 1.0, "cell": 5.0},
+}
+INSTANCES = {
+    name: stiefel.generate(name.split()[0], seed=1, **parameters) for name, parameters in SMALL.items()
+}
+LOCAL_MINIMA = ["joint-diagonalization", "tensor-diagonalization"]
+PAIRS = [
+    (entry.name, name)
+    for entry in BUILT_IN
+    for name, one in INSTANCES.items()
+    if accepts(entry.name, one.problem)
+]
+OWN_STOP = ["pencorr", "seminewton"]
+
+
+def test_the_table_covers_the_catalogue():
+    assert len({name.split()[0] for name in SMALL}) == sum(
+        not one.source_hash for one in stiefel.registry.FAMILIES
+    )
+    assert {solver for solver, _ in PAIRS} == {entry.name for entry in BUILT_IN}
+
+
+@pytest.mark.parametrize(("solver", "name"), PAIRS)
+def test_every_solver_finds_the_minimum_of_every_family_that_it_accepts(solver, name):
+    instance = INSTANCES[name]
+    result = stiefel.minimize(instance.problem, instance.x0, solver, rtol=1e-5, max_iterations=20_000)
+    assert result.status in (["converged", "stalled"] if solver in OWN_STOP else ["converged"])
+    assert result.feasibility < 1e-12
+    if name not in LOCAL_MINIMA:
+        optimum = instance.optimum
+        if optimum is None:  # two other methods, to a far tighter tolerance
+            optimum = min(
+                stiefel.minimize(instance.problem, instance.x0, one, rtol=1e-10).fun
+                for one in ["rtr", "afbb"]
+            )
+        assert result.fun == pytest.approx(optimum, rel=1e-3 if solver in OWN_STOP else 1e-6, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "name", ["quadratic", "nonlinear-eigen", "procrustes", "brockett-dense", "correlation"]
+)
+def test_pymanopt_finds_the_same_minimum(name):
+    instance = INSTANCES[name]
+    theirs = pymanopt.optimizers.TrustRegions(verbosity=0).run(
+        pymanopt_problem(instance.problem), initial_point=instance.x0
+    )
+    assert stiefel.minimize(instance.problem, instance.x0).fun == pytest.approx(theirs.cost, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("solver", "options"),
+    [
+        *(
+            ("afbb", {"scheme": scheme})
+            for scheme in ["wen-yin", "polar", "qr", "geodesic", "gradient-projection"]
+        ),
+        *(("afbb", {"feasibility": control}) for control in ["projector", "none"]),
+        ("afbb", {"g": "exponential", "rho": 0.25}),
+        ("afbb", {"direction": "rank-2"}),
+        ("implicit-sd", {"theta": 0.3}),
+        ("zhu-cg", {"variant": "1b"}),
+        ("zhu-cg", {"variant": "1b+zh"}),
+        ("expen-cg", {"method": "fletcher-reeves"}),
+        ("gpp", {"safeguard": False}),
+        ("gpp", {"corrections": 1, "gamma": 2.0}),
+        ("tgp", {"base": "euclidean", "a": 0.5, "rho": 0.4, "e": 0.5, "f": 0.5, "rule": "nonmonotone"}),
+        ("tgp", {"rule": "fixed", "step": 0.2}),
+        ("shifted-power", {"shift": 3.0}),
+    ],
+    ids=str,
+)
+def test_every_option_reaches_the_optimum_by_another_path(solver, options):
+    instance = stiefel.generate("brockett", seed=1, **SMALL["brockett"] | {"p": 3})
+    varied, usual = (
+        stiefel.minimize(instance.problem, instance.x0, solver, options=one) for one in [options, {}]
+    )
+    assert varied.success
+    assert varied.fun == pytest.approx(instance.optimum, abs=1e-8)
+    assert not np.array_equal(varied.x, usual.x)
+
+
+def outside_objectives():
+    """Each with its minimum, from a formula."""
+    rng = np.random.default_rng(5)
+    B = rng.standard_normal((9, 3))
+    yield (
+        lambda X: (np.exp(-0.3 * np.vdot(B, X)), -0.3 * np.exp(-0.3 * np.vdot(B, X)) * B),
+        np.exp(-0.3 * np.linalg.norm(B, "nuc")),
+    )
+    A = np.diag([1, 1.5, 2, 4, 5, 6, 7, 8, 9])
+    yield lambda X: (np.linalg.slogdet(X.T @ A @ X)[1], 2 * A @ X @ np.linalg.inv(X.T @ A @ X)), np.log(3)
+
+
+@pytest.mark.parametrize(
+    ("oracle", "optimum"), list(outside_objectives()), ids=["exponential", "log-determinant"]
+)
+@pytest.mark.parametrize("solver", GENERAL)
+def test_every_general_solver_needs_only_a_value_and_a_gradient(solver, oracle, optimum):
+    result = stiefel.minimize(stiefel.Problem(stiefel.Stiefel(9, 3), oracle), solver=solver, rtol=1e-5)
+    assert result.success
+    assert result.fun == pytest.approx(optimum, abs=1e-7)
+
+
+EDGES = {
+    "p = 1": ([1.0, 2, 3, 5], [1.0], {}),
+    "p = n": ([1.0, 2, 4], [3.0, 2, 1], {}),
+    "n = 1": ([2.0], [1.0], {}),
+    "repeated eigenvalues": ([1.0, 1, 1, 3, 3, 3], [1.0, 1], {}),
+    "complex": ([-1.0, 0, 2, 3, 5], [2.0, 1], {"dtype": complex}),
+    "large constant": ([1.0, 2, 4, 5, 6], [2.0, 1], {"constant": 1e12}),
+    "scaled up": ([1.0, 2, 4, 5, 6], [2.0, 1], {"scale": 1e12}),
+    "scaled down": ([1.0, 2, 4, 5, 6], [2.0, 1], {"scale": 1e-12}),
+}
+
+
+@pytest.mark.parametrize("edge", EDGES)
+@pytest.mark.parametrize("solver", GENERAL)
+def test_edge_cases_converge(solver, edge):
+    eigenvalues, weights, changes = EDGES[edge]
+    problem, optimum, _ = trace_problem(eigenvalues, weights, **changes)
+    options = {"a": 0} if solver in WITH_UNITS and solver != "tgp-a-eigen" and "scale" in changes else {}
+    result = stiefel.minimize(problem, solver=solver, options=options)
+    assert result.success
+    assert trace_problem(eigenvalues, weights, dtype=changes.get("dtype", float))[0].value_and_gradient(
+        result.x
+    )[0] == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("solver", GENERAL)
+def test_an_optimal_start_converges_at_once(solver):
+    # In the second problem the gradient at the minimiser is nothing but rounding error.
+    for eigenvalues in [[1.0, 2, 3, 4, 5], [0.0, 0, 3, 4, 5]]:
+        problem, _, minimiser = trace_problem(eigenvalues, [2.0, 1])
+        result = stiefel.minimize(problem, minimiser, solver)
+        assert (result.status, result.nit) == ("converged", 0)
+
+
+@pytest.mark.parametrize("solver", GENERAL)
+def test_an_oracle_may_reuse_its_buffer(solver):
+    problem, buffer = trace_problem([1.0, 2, 4, 5], [2.0, 1])[0], np.empty((4, 2))
+
+    def reusing(X):
+        value, buffer[:] = problem.value_and_gradient(X)
+        return value, buffer
+
+    plain, reused = (
+        stiefel.minimize(one, solver=solver) for one in [problem, stiefel.Problem(problem.manifold, reusing)]
+    )
+    assert np.array_equal(plain.x, reused.x)
+
+
+@settings(derandomize=True, deadline=None, max_examples=12)
+@given(
+    n=st.integers(1, 6),
+    p=st.integers(1, 6),
+    seed=st.integers(0, 99),
+    exponent=st.sampled_from([-12, 0, 12]),
+    fault=st.sampled_from([None, (np.nan, 1), (1, np.nan), (np.inf, 1), (-np.inf, np.inf)]),
+    healthy_calls=st.integers(0, 12),
+    recovers=st.booleans(),
+)
+@pytest.mark.parametrize("solver", GENERAL)
+def test_a_solver_ends_on_the_manifold_and_claims_no_false_success(
+    solver, n, p, seed, exponent, fault, healthy_calls, recovers
+):
+    p, rng = min(n, p), np.random.default_rng(seed)
+    eigenvalues, weights = np.sort(rng.integers(-3, 4, n)), -np.sort(-rng.integers(1, 3, p))
+    problem, calls = trace_problem(eigenvalues, weights, scale=10.0**exponent, seed=seed)[0], []
+
+    def oracle(X):
+        calls.append(1)
+        value, G = problem.value_and_gradient(X)
+        sick = fault and len(calls) > healthy_calls and not (recovers and len(calls) > healthy_calls + 2)
+        return (value * fault[0], G * fault[1]) if sick else (value, G)
+
+    x0 = problem.manifold.random_point(rng)
+    before = x0.copy()
+    result = stiefel.minimize(stiefel.Problem(problem.manifold, oracle), x0, solver, max_iterations=60)
+    kkt, feasibility = judged(problem, result.x)
+    assert np.array_equal(x0, before)
+    assert feasibility < 1e-12
+    assert not result.success or kkt <= max(1e-6 * judged(problem, x0)[0], 10.0 ** (exponent - 12))
+    assert result.status != "non_finite" or fault
+
+
+@pytest.mark.parametrize("dtype", [float, complex])
+@pytest.mark.parametrize("changes", [{}, {"scale": 1e-12}, {"scale": 1e12}, {"constant": 1e12}], ids=str)
+def test_auto_s_learning_phase_reaches_a_tight_tolerance(changes, dtype):
+    eigenvalues, weights = np.arange(300.0), np.linspace(3, 1, 20)
+    problem, optimum, _ = trace_problem(eigenvalues, weights, dtype=dtype, **changes)
+    result = stiefel.minimize(problem, rtol=1e-11)
+    assert result.success
+    assert trace_problem(eigenvalues, weights, dtype=dtype)[0].value_and_gradient(result.x)[
+        0
+    ] == pytest.approx(optimum, rel=1e-12)
+
+
+def test_structure_saves_products_and_single_precision_costs_no_digits():
+    rng = np.random.default_rng(0)
+    Q, weights = np.linalg.qr(rng.standard_normal((300, 300)))[0], np.linspace(2, 1, 20)
+    A = (Q * -np.geomspace(1, 1e-3, 300)) @ Q.T
+    problem = stiefel.quadratic_problem(stiefel.Stiefel(300, 20), A, weights=weights)
+    result = stiefel.minimize(problem, rtol=1e-12)
+    assert result.success
+    assert result.fun == pytest.approx(0.5 * np.linalg.eigvalsh(A)[:20] @ weights, rel=1e-13)
+    plain = stiefel.Problem(problem.manifold, problem.value_and_gradient)
+    with_structure, without = (
+        stiefel.minimize(one, solver="gpp", max_iterations=50) for one in [problem, plain]
+    )
+    assert with_structure.nfev < 60 < 120 < without.nfev
+
+
+@pytest.mark.parametrize("solver", ["auto", "rcg", "rbfgs", "rtr"])
+def test_a_user_s_preconditioner_is_used(solver):
+    levels = np.geomspace(1, 1e5, 2000)[:, None]
+
+    def oracle(x):
+        return 0.5 * np.vdot(x, levels * x), levels * x
+
+    manifold = stiefel.Stiefel(2000, 1)
+    result = stiefel.minimize(
+        stiefel.Problem(manifold, oracle, preconditioner=lambda _, D: D / (levels - 0.99)),
+        solver=solver,
+        rtol=1e-9,
+    )
+    assert result.fun == pytest.approx(0.5, abs=1e-7)
+    assert result.nfev < 300  # conjugate gradients without it would need about √(1e5/0.006) = 4000
+
+
+@pytest.mark.parametrize("method", ["trust-ncg", "L-BFGS-B"])
+def test_any_scipy_optimiser_can_use_the_exact_penalty(method):
+    instance = INSTANCES["brockett"]
+    h = stiefel.exact_penalty(instance.problem, beta=2.0)
+    found = scipy.optimize.minimize(
+        h, h.flatten(instance.x0), jac=True, method=method, **({"hessp": h.hessp} if "ncg" in method else {})
+    )
+    assert instance.problem.value_and_gradient(h.solution(found.x))[0] == pytest.approx(
+        instance.optimum, abs=1e-6
+    )
+
+
+def test_a_pair_that_cannot_work_is_refused_with_the_reason():
+    for solver, name, reason in [
+        ("gp", "brockett", r"h\(XQ\) = h\(X\)"),
+        ("gpp", "correlation", "orthonormal columns"),
+        ("scf", "quadratic", "Hamiltonian"),
+        ("tgp-a-eigen", "brockett", "p = 1"),
+    ]:
+        with pytest.raises(ValueError, match=f"solver: '{solver}' needs .*{reason}"):
+            stiefel.minimize(INSTANCES[name].problem, solver=solver)
+    with pytest.raises(ValueError, match="orthonormal columns"):
+        stiefel.minimize(INSTANCES["correlation"].problem, solver="afbb", options={"scheme": "qr"})
