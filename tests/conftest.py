@@ -5,6 +5,7 @@ import pytest
 import threadpoolctl
 
 import stiefel
+from tests.postgres import Postgres
 from tests.processes import Server
 
 
@@ -26,4 +27,10 @@ def public_data():
 def server(tmp_path_factory):
     """A real `stiefel serve` with two workers, for tests that do it no harm."""
     with Server(tmp_path_factory.mktemp("server")) as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with Postgres() as running:
         yield running

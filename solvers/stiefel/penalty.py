@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from stiefel.arrays import Array, add_to_diagonal, adjoint, as_reals, inner, norm, sym
 from stiefel.errors import InputError
+from stiefel.factorizations import eigh
 from stiefel.manifolds.base import Point
 from stiefel.manifolds.orthonormalize import gram_defect
 from stiefel.objective import Objective
@@ -28,10 +29,14 @@ class PenaltyPoint:
     inner_point: Point  # f and G at Y
 
     @classmethod
-    def at(cls, objective: Objective, X: Array, beta: float) -> "PenaltyPoint":
+    def at(cls, objective: Objective, X: Array, beta: float, guarded: bool = False) -> "PenaltyPoint":
+        """If `guarded`, h is NaN where Y is nearly rank deficient: an f such as log det has poles there."""
         Z = gram_defect(X)
         A = add_to_diagonal(-0.5 * Z, 1.0)
-        point = objective.evaluate(np.dot(X, A), exact=False)
+        if guarded and _loses_rank(Z):
+            point = objective.manifold.point(X, math.nan, np.zeros_like(X), exact=False)
+        else:
+            point = objective.evaluate(np.dot(X, A), exact=False)
         M = adjoint(X) @ point.gradient
         gradient = np.dot(point.gradient, A)
         gradient += np.dot(X, beta * Z - sym(M))
@@ -56,6 +61,14 @@ class PenaltyPoint:
         whole = norm(self.gradient)
         point.kkt = math.sqrt(max(whole * whole - inner(normal, normal), 0.01 * whole * whole))
         return point
+
+
+def _loses_rank(Z: Array) -> bool:
+    if norm(Z) < 0.9:
+        return False
+    z = eigh(Z)[0]
+    singular_values = np.sqrt(abs(1 + z)) * abs(1 - z / 2)
+    return not singular_values.min() > 1e-3 * max(1.0, singular_values.max())
 
 
 class ExactPenalty:

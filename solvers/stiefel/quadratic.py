@@ -80,7 +80,7 @@ class QuadraticProblem(Problem):
 
     @property
     def traits(self) -> frozenset[Trait]:
-        invariant = self.form.weights.ndim == 0
+        invariant = self.form.weights.ndim == 0 and isinstance(self.manifold, Stiefel)
         return super().traits | ({Trait.INVARIANT_PLUS_LINEAR} if invariant else set())
 
     def _evaluate(self, X: Array) -> tuple[float, Array]:

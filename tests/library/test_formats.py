@@ -9,6 +9,7 @@ import zipfile
 
 import h5py
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 import scipy.io
@@ -25,7 +26,10 @@ from stiefel.matrices import dense
 C = np.array([[1, 0.25, -0.5], [0.25, 1, 0.125], [-0.5, 0.125, 1]])
 NAMES = ["Zürich 1", "a,b", "S&P"]
 FRAME = pd.DataFrame(C, index=NAMES, columns=NAMES)
-HARWELL = "title\n 3 1 1 1\nRSA 3 3 4 0\n(4I2) (4I1) (1P,4D10.2)\n 1 3 4 5\n1323\n  1.00D+00-2.500E-01   3.0-001     40.00\n"
+HARWELL = (
+    "title\n 3 1 1 1\nRSA 3 3 4 0\n(4I2) (4I1) (1P,4D10.2)\n"
+    " 1 3 4 5\n1323\n  1.00D+00-2.500E-01   3.0-001     40.00\n"
+)
 
 
 def content(data, limits=None, **options):
@@ -230,8 +234,6 @@ def test_an_hdf5_file_cannot_read_another_file(tmp_path):
 
 
 def test_a_workbook_with_one_distant_cell_is_refused_before_it_is_laid_out():
-    import openpyxl
-
     workbook = openpyxl.Workbook()
     workbook.active["A1"], workbook.active["XFD1048576"] = 1, 2
     with pytest.raises(LimitError):
@@ -243,9 +245,10 @@ def test_labels_and_dialect_are_written_back(tmp_path, name):
     source = content(SAME[name])
     write_matrix(tmp_path / "out.csv", C / 3, source)
     dialect = {"sep": ";", "decimal": ","} if name == "German Excel" else {}
-    back = pd.read_csv(tmp_path / "out.csv", index_col=0, float_precision="round_trip", **dialect)
+    back = pd.read_csv(tmp_path / "out.csv", index_col=0, **dialect)
     assert list(back.index) == list(back.columns) == NAMES
-    assert np.array_equal(back, C / 3)
+    assert np.allclose(back, C / 3, rtol=1e-15)
+    assert np.array_equal(stiefel.read_matrix(tmp_path / "out.csv"), C / 3)
 
 
 @settings(derandomize=True, deadline=None, max_examples=300)

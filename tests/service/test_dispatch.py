@@ -5,7 +5,8 @@ from tests.service.tables import plan_of
 
 from stiefel_service.dispatch.feed import Feed
 from stiefel_service.dispatch.progress_bar import bar_prefix
-from stiefel_worker.messages import Outcome, Report
+from stiefel_service.dispatch.workers import Workers
+from stiefel_worker.messages import Outcome, Report, WorkerFacts
 
 
 def runs_in(batch):
@@ -49,3 +50,28 @@ def test_runs_that_a_report_lacks_are_sent_again():
 def test_dask_keeps_a_bar_s_name_whole(name, prefix):
     assert bar_prefix(name, 7, ["taken_already_1"]) == prefix
     assert key_split((f"{prefix}-0batch", 3)) == prefix
+
+
+def test_suspects_go_alone_and_run_by_run():
+    feed = Feed(plan_of(["a", "b"], 2), np.zeros(4, dtype=bool))
+    instances = feed.take(slots=1)[0] + feed.take(slots=1)[0]
+    feed.suspect(instances)
+    feed.settle(instances, None)
+    assert [runs_in(feed.take(slots=1)[1]) for _ in range(2)] == [[0], [3]]
+
+
+def workers_on(*hosts):
+    workers = Workers(client=None)
+    workers.usable = {f"{host}{k}": WorkerFacts(host, 10, "") for host in hosts for k in range(2)}
+    workers._threads = dict.fromkeys(workers.usable, 1)
+    return workers
+
+
+def test_two_instances_that_do_not_fit_in_one_host_s_memory_never_share_it():
+    first, second = frozenset({"a0", "a1"}), frozenset({"b0", "b1"})
+    one, two = workers_on("a"), workers_on("a", "b")
+    assert one.place(10, [(10, None), (10, None)]) is None
+    assert one.place(15, [(4, None)]) == first
+    assert one.place(15, [(15, first)]) == one.place(6, [(15, first)]) == frozenset()
+    assert two.place(15, [(15, first)]) == two.place(6, [(15, first)]) == second
+    assert one.place(99, []) == first

@@ -57,3 +57,28 @@ def test_a_stall_is_solved_only_by_the_papers_rule():
     columns = {"a": [("stalled", 1)], "b": [2]}
     assert profile(columns)[1] == {"a": [], "b": [(1, 1)]}
     assert profile(columns, rule=Solved.STOPPED)[1] == {"a": [(1, 1)], "b": [(2, 1)]}
+
+
+def test_by_value_a_run_must_close_most_of_the_gap_to_the_best_feasible_value():
+    # From f(x0) = 11 to the best value 1, τ = 0.1 admits f <= 2, whatever the status. d's −5 is off the manifold.
+    columns = {"a": [4], "b": [("max_iterations", 2)], "c": [1], "d": [1]}
+    measures = {"fun": [[1, 2, 2.1, -5]], "initial_fun": [[11] * 4], "feasibility": [[0, 0, 0, 1]]}
+    assert profile(columns, rule=Solved.VALUE, **measures)[1] == {
+        "a": [(2, 1)],
+        "b": [(1, 1)],
+        "c": [],
+        "d": [],
+    }
+
+
+def test_a_data_profile_steps_at_the_costs_themselves():
+    assert profile({"a": [30, 10, FAILED, 10]}, kind=Kind.DATA) == (4, {"a": [(10, 0.5), (30, 0.75)]})
+
+
+def test_a_nested_profile_ranks_the_runners_up_among_themselves():
+    # Wave 1, against a: b = 2, 2 and c = 4, 3. Wave 2, against b: a = 1, 1; b = 1, 1; c = 2, 1.5.
+    assert profile({"a": [1, 2], "b": [2, 4], "c": [4, 6]}, kind=Kind.NESTED)[1] == {
+        "a": [(1, 1)],
+        "b": [(1, 0.5), (2, 1)],
+        "c": [(1.5, 0.25), (2, 0.5), (3, 0.75), (4, 1)],
+    }

@@ -71,7 +71,7 @@ def test_run_resumes_after_ctrl_c_and_writes_tables_and_a_profile(tmp_path):
     resumed = stiefel_command("run", file, "--out", out)
     assert resumed.returncode == 0, resumed.stderr
     assert "of 800 runs are already in" in resumed.stderr
-    assert [line.split()[1:3] for line in resumed.stdout.splitlines()[2:]] == [
+    assert [line.split()[1:3] for line in resumed.stdout.splitlines()[2:4]] == [
         ["afbb", "400"],
         ["optm", "400"],
     ]

@@ -98,7 +98,7 @@ def _minimize_penalty(objective: Objective, start: Frame, beta: float | None, op
         attempt = Attempt(objective, point, from_slopes)
         try:
             optimise(attempt)
-            from_slopes, escaped = True, attempt.iterations == 0 and idle > 0
+            from_slopes, escaped = True, attempt.met_non_finite or (attempt.iterations == 0 and idle > 0)
         except Escape:
             escaped = True
         point = attempt.accepted
@@ -161,7 +161,7 @@ class Attempt:
     def _at(self, x: Array) -> PenaltyPoint:
         X, accepted = self._shaped(x), self.accepted
         if not np.array_equal(X, self._latest.x):
-            latest = self._latest = PenaltyPoint.at(self._objective, X.copy(), accepted.beta)
+            latest = self._latest = PenaltyPoint.at(self._objective, X.copy(), accepted.beta, guarded=True)
             rise = latest.value - accepted.value
             if self._from_slopes and abs(rise) <= 100 * self._objective.noise(accepted.inner_point):
                 rise = 0.5 * inner(latest.gradient + accepted.gradient, X - accepted.x)

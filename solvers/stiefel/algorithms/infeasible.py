@@ -10,7 +10,7 @@ from typing import cast
 import numpy as np
 
 from stiefel.arrays import Array, add_to_diagonal, column_inner, inner, norm, residual, stepped
-from stiefel.factorizations import inverse, largest_eigenvalue
+from stiefel.factorizations import eigh, inverse, largest_eigenvalue
 from stiefel.manifolds.orthonormalize import gram_defect
 from stiefel.manifolds.stiefel import Frame
 from stiefel.objective import Objective
@@ -92,22 +92,27 @@ def _iterate(
     pull: float,
     unit_columns: bool = False,
 ) -> Iterator[Frame]:
-    """`pull` times the largest multiplier is the least β. A step that overflows is undone and β doubled."""
+    """`pull` times the largest multiplier is the least β. A step that strays too far is undone and halved."""
     beta = start.gradient_norm / 10 if beta is None else beta
     radius, step = objective.manifold.radius, AlternatingBarzilaiBorwein()
-    point, Z, setbacks = start, gram_defect(start.x), 0
+    point, Z, setbacks, tau = start, gram_defect(start.x), 0, 0.0
     D = _direction(point, Z, beta, unit_columns)
     for iteration in range(2**62):
         if pull and iteration % 10 == 0:
             beta = max(beta, pull * largest_eigenvalue(point.symmetric_multipliers))
         length = norm(D)
-        tau = min(step.size(point.x, D, length), radius * 0.5**setbacks / (length or 1.0))
+        tau = tau / 2 if setbacks else min(step.size(point.x, D, length), radius / (length or 1.0))
         X, next_Z = restore(stepped(point.x, tau, D))
         next_Z = gram_defect(X) if next_Z is None else next_Z
-        trial = objective.evaluate(X, exact=False) if norm(next_Z) < 4 * radius else None
+        trial = objective.evaluate(X, exact=False) if _is_near(next_Z) else None
         if trial is None or math.isnan(trial.value):
             if (setbacks := setbacks + 1) > 40:
                 raise Halt(Status.NON_FINITE)
+            if setbacks == 2 and norm(Z) > 0.1:  # the manifold has stopped attracting
+                nearest = objective.evaluate(objective.manifold.project(point.x))
+                if not math.isnan(nearest.value):
+                    point, Z, beta = cast(Frame, nearest), 0 * Z, 2 * beta
+                    D = _direction(point, Z, beta, unit_columns)
             continue
         point, Z, setbacks = cast(Frame, trial), next_Z, 0
         D = _direction(point, Z, beta, unit_columns)
@@ -116,6 +121,14 @@ def _iterate(
         whole = inner(D, D)
         point.kkt = math.sqrt(max(whole - inner(normal, normal), 0.25 * whole))
         yield point
+
+
+def _is_near(Z: Array) -> bool:
+    """Whether X's singular values lie between about ⅓ and 3. Further out, f need not even be defined."""
+    if not 0.9 <= (size := norm(Z)) < math.inf:
+        return size < 0.9
+    values = eigh(Z)[0]
+    return bool(values[0] > -0.9 and values[-1] < 8)
 
 
 def _direction(point: Frame, Z: Array, beta: float, unit_columns: bool) -> Array:

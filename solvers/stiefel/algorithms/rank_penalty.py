@@ -49,7 +49,7 @@ def pencorr(objective: Objective, start: Point, *, settled: Settled = 1e-5) -> I
         previous, point = point, objective.evaluate(unit_columns(F, rank))
         yield point
         before, excess = excess, inner(F[:, :-rank], F[:, :-rank])
-        if excess <= _LOW_RANK * rank and _has_settled(previous, point, settled):
+        if penalty is not None and excess <= _LOW_RANK * rank and _has_settled(previous, point, settled):
             return
         stuck = stuck + 1 if excess > max(0.999 * before, _LOW_RANK * rank) else 0
         if penalty is None:

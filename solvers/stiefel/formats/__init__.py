@@ -71,9 +71,9 @@ def _read(data: bytes, options: ReadOptions, limits: Limits) -> Content:
         raise InputError(
             "", "this binary format is not one that we read; save as Matrix Market, .mat, .npy, .xlsx or CSV"
         )
-    reader = next((one for one in [matrix_market, harwell_boeing] if one.recognises(text)), delimited)
-    content = reader.read(text, options, limits)
-    return content
+    if matrix_market.recognises(text):
+        return matrix_market.read(text, options, limits)
+    return (harwell_boeing.read if harwell_boeing.recognises(text) else delimited.read)(text, options, limits)
 
 
 def _finite(A: Matrix, missing: float | None) -> Matrix:

@@ -25,7 +25,7 @@ def recognises(text: str) -> bool:
     return _HEADER.match(text) is not None
 
 
-def read(text: str, _: ReadOptions, limits: Limits) -> Content:
+def read(text: str, options: ReadOptions, limits: Limits) -> Content:
     header = _HEADER.match(text)
     assert header is not None
     kind, symmetry, assembly = list(header["type"].upper())

@@ -32,7 +32,7 @@ def recognises(text: str) -> bool:
     return _BANNER.match(text) is not None
 
 
-def read(text: str, _: ReadOptions, limits: Limits) -> Content:
+def read(text: str, options: ReadOptions, limits: Limits) -> Content:
     return Content(_matrix(text, limits), declares_symmetry=True)
 
 

@@ -18,7 +18,9 @@ def read_table(
 ) -> Content:
     """`unit` is what the file calls a row, for messages."""
     decimal = options.decimal or _decimal_mark(rows, limits, delimiter, unit)
-    return _Layout(Grid.of(rows(), decimal, limits), options, unit).content(delimiter, decimal)
+    return _Layout(Grid.of(rows(), decimal, limits), options, unit, delimiter == " ").content(
+        delimiter, decimal
+    )
 
 
 def _decimal_mark(rows: Callable[[], Iterator[Row]], limits: Limits, delimiter: str, unit: str) -> str:
@@ -43,8 +45,8 @@ def _decimal_mark(rows: Callable[[], Iterator[Row]], limits: Limits, delimiter: 
 
 
 class _Layout:
-    def __init__(self, grid: Grid, options: ReadOptions, unit: str) -> None:
-        self._grid, self._options, self._unit = grid, options, unit
+    def __init__(self, grid: Grid, options: ReadOptions, unit: str, by_spaces: bool) -> None:
+        self._grid, self._options, self._unit, self._by_spaces = grid, options, unit, by_spaces
         if grid.number_count == 0:
             raise InputError("", "the file holds no numbers, and is not in a matrix format that we read")
         self._header, self._rows = self._header_and_body()
@@ -83,7 +85,7 @@ class _Layout:
             )
             raise InputError("", f"{cause}; correct the table")
         return Content(
-            self._filled(A, kinds != NUMBER, delimiter == " "),
+            self._filled(A, kinds != NUMBER),
             row_labels,
             column_labels,
             corner,
@@ -97,25 +99,40 @@ class _Layout:
         numbers, filled = (kinds == NUMBER).sum(axis=1), (kinds != BLANK).sum(axis=1)
         words = (kinds == TEXT).sum(axis=1)
         data = (numbers > 0) | ((filled > 1) & (words <= 1) & ((kinds == MISSING).sum(axis=1) > 1))
-        width, first = int(numbers.max()), int(data.argmax())
-        for i in range(first, min(len(kinds) - 1, first + _PREAMBLE)):
-            is_prose = words[i] > max(1, numbers[i]) or (words[i] >= 1 and filled[i] <= 2 < width)
-            if not is_prose:
+        width, first, last = int(numbers.max()), int(data.argmax()), len(kinds) - 1
+        for i in range(first, min(last, first + _PREAMBLE)):
+            # A word and a number may be a title, but they are also how a labelled table or triangle begins.
+            like_next = words[i + 1] == 1 and numbers[i + 1] in [numbers[i], numbers[i] + 1]
+            short = words[i] == 1 and filled[i] <= 2 and self._first_text(i)[:1].isalpha()
+            if words[i] <= max(1, numbers[i]) and not short:
                 break
-            # A short labelled row is also how a lower triangle begins.
-            if words[i] > 1 or words[i + 1] > 1 or numbers[i + 1] != 2:
-                first = i + 1
-        last = int(np.flatnonzero(data)[-1])
-        while last > first and words[last] > max(1, numbers[last]):
+            first = i + 1 if words[i] > 1 or not like_next else first
+        while (
+            last > first
+            and self._first_text(last)[:1] not in "0123456789+-.("
+            and (words[last] > max(1, numbers[last]) or not data[last])
+        ):
+            if filled[last] == filled[first] > 1:  # it has the shape of a row, so it is one
+                break
             last -= 1
+        if not numbers[first : last + 1].any():
+            raise InputError("", "no table of numbers was found among the text")
+        widest, above = int((kinds[first : last + 1] != BLANK).any(axis=0).sum()), first - 1
         is_header = (
             first > 0
-            and filled[first - 1] >= max(width - 1, min(width, 2))
-            and not self._grid.text(first - 1, 0).startswith(("% ", "#"))
+            and max(widest - 1, min(width, 2)) <= filled[above]
+            and not self._first_text(above).startswith(("% ", "#"))
         )
-        if self._options.labels in ["none", "rows"]:
-            is_header = False
-        return (first - 1 if is_header else None), list(range(first, last + 1))
+        # Split at spaces, a title has any number of words.
+        is_header = (
+            is_header
+            and not (self._by_spaces and filled[above] > widest)
+            and self._options.labels not in ["none", "rows"]
+        )
+        return (above if is_header else None), list(range(first, last + 1))
+
+    def _first_text(self, i: int) -> str:
+        return self._grid.text(i, int((self._grid.kinds[i] != BLANK).argmax()))
 
     def _find_numeric_header(self) -> None:
         """pandas labels columns 0, 1, 2, ..., and years or maturities are labels too."""
@@ -161,9 +178,8 @@ class _Layout:
         down, header = [grid.text(i, j) for i in self._rows], self._header
         if header is not None:
             names = [grid.text(header, k) for k in self._columns]
-            if (
-                not names[0] or not names[-1] or names[1:] == down
-            ):  # R leaves the corner out, and pandas blank
+            # pandas leaves the corner blank, and R leaves it out.
+            if not names[0] or names[1:] == down or (not names[-1] and (_counts(down) or names[:-1] == down)):
                 return True
         if len(down) < 2 or not _counts(down) or len(self._columns) == len(down):
             return False
@@ -186,14 +202,14 @@ class _Layout:
             return names[0], names[1:]
         return "", names if len(names) == len(self._columns) else None
 
-    def _filled(self, A: Array, gaps: Array, ragged: bool) -> Array:
+    def _filled(self, A: Array, gaps: Array) -> Array:
         n = len(A)
         if not gaps.any():
             return A
         if A.shape == (n, n):
             upper = np.triu(np.ones((n, n), dtype=bool), 1)
             if (
-                ragged and n > 2 and np.array_equal(gaps, upper.T[:, ::-1])
+                self._by_spaces and n > 2 and np.array_equal(gaps, upper.T[:, ::-1])
             ):  # an upper triangle, set flush left
                 A, gaps = np.array([np.roll(row, i) for i, row in enumerate(A)]), upper.T
             # In a 2 × 2 table, a blank triangle is one missing cell, and mirroring it is still the only sense.
@@ -213,7 +229,7 @@ class _Layout:
                 i, j, f"the cell {found}{short}; fill it in, or give a number for such cells with missing="
             )
         if (
-            ragged
+            self._by_spaces
             and gaps.any()
             and (self._grid.kinds[np.ix_(self._rows, self._columns)][gaps] == BLANK).any()
         ):

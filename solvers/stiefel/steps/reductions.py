@@ -40,13 +40,17 @@ class GradientProjection(Reduction):
 
 
 class GradientReflection(Reduction):
-    """(2V(VᴴV)†Vᴴ − I)X."""
+    """(2V(VᴴV)†Vᴴ − I)X.
+
+    It moves twice as far as a projection. Where the multipliers are shifted, nothing else damps a
+    Barzilai–Borwein step, and twice that step oscillates for ever; so there τ is halved.
+    """
 
     def __init__(self, origin: Frame, shifted: bool) -> None:
-        super().__init__(origin, shifted, (2, 0))
+        super().__init__(origin, shifted, (1, 0))
 
     def __call__(self, tau: float) -> Array:
-        X, basis = self.origin.x, qr_factor(self.euclidean_step(tau))
+        X, basis = self.origin.x, qr_factor(self.euclidean_step(tau / 2 if self._shift else tau))
         Y = np.dot(basis, 2 * (adjoint(basis) @ X))
         Y -= X
         return repaired(Y, self.origin.manifold.rounding)

@@ -1,0 +1,16 @@
+FROM python:3.12-slim AS build
+WORKDIR /source
+COPY pyproject.toml README.md LICENSE ./
+COPY solvers solvers
+COPY worker worker
+COPY service service
+RUN python -m venv /opt/stiefel && /opt/stiefel/bin/pip install --no-cache-dir ".[postgres]"
+
+FROM python:3.12-slim
+RUN useradd --create-home --uid 1000 stiefel
+COPY --from=build /opt/stiefel /opt/stiefel
+ENV PATH=/opt/stiefel/bin:$PATH
+USER 1000
+WORKDIR /home/stiefel
+ENTRYPOINT ["stiefel"]
+CMD ["--help"]

@@ -1,0 +1,91 @@
+"""What the service adds to the solving, on two workers.
+
+python -m benchmarks.service
+"""
+
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from tests.processes import Server, alive, wait_until
+from tests.specifications import endless, specification
+
+import stiefel
+from benchmarks.pool import open_pool, run_on
+
+SHORT = specification(grid={"n": 20, "p": 2, "eta": 1.2, "zeta": 2}, seeds=3000)
+LONG = specification("nonlinear-eigen", {"n": 1200, "p": 30}, seeds=100)
+ROUNDS = 2
+
+
+def seconds_until(condition, pause):
+    began = time.perf_counter()
+    wait_until(condition, 3600, pause)
+    return time.perf_counter() - began
+
+
+def served(server, document):
+    """The rows, and the seconds from the POST to the moment that the server recorded as the finish."""
+    began = time.time()
+    experiment = server.submit(document)
+    wait_until(lambda: server.status(experiment)["finished_at"], 3600, pause=1)
+    finished = np.datetime64(server.status(experiment)["finished_at"].removesuffix("Z"), "us")
+    return server.finish(experiment), finished.astype(int) / 1e6 - began
+
+
+def plain_cpu_seconds(task):
+    family, grid, seed, solver = task
+    instance = stiefel.generate(family, seed=seed, **grid)
+    began = time.process_time()
+    stiefel.minimize(instance.problem, instance.x0, solver)
+    return time.process_time() - began
+
+
+def rates(server, pool):
+    for document in [SHORT, LONG]:
+        warm_up = document | {"seeds": 8}
+        run_on(pool, warm_up), server.run(warm_up)
+        bare = ours = 0.0
+        for _ in range(ROUNDS):
+            bare += run_on(pool, document)[1]
+            rows, seconds = served(server, document)
+            ours += seconds
+        milliseconds = 2e3 * bare / ROUNDS / len(rows)
+        print(f"Runs of {milliseconds:.1f} ms: {bare / ours:.0%} of a bare pool's rate.", flush=True)
+    [block], rows = LONG["problems"], rows[: len(rows) // 2]
+    plain = pool.map(
+        plain_cpu_seconds, [(block["family"], block["grid"], row["seed"], row["solver"]) for row in rows]
+    )
+    ratio = np.median([row["cpu_seconds"] for row in rows] / np.array(plain))
+    print(f"A recorded cpu_seconds: {ratio:.2f} times that of the same solve in a plain script (median).")
+
+
+def responsiveness(server):
+    huge = server.submit(SHORT | {"seeds": 500_000})
+    wait_until(lambda: server.done(huge) > 1000)
+    waits = [(seconds_until(lambda: server.status(huge), 0), time.sleep(0.01))[0] for _ in range(500)]
+    print(
+        f"A status request under full load: {1e3 * np.quantile(waits, 0.99):.0f} ms at the 99th percentile."
+    )
+    small = server.submit(specification())
+    print(
+        f"A small experiment behind 1,000,000 runs: finished in {seconds_until(lambda: server.done(small), 0.02):.1f} s."
+    )
+    server.http.delete(f"/v1/experiments/{huge}")
+
+    long = server.submit(endless())
+    time.sleep(6)
+    busy = server.solver_processes()
+    server.http.post(f"/v1/experiments/{long}/cancel")
+    print(f"Cancel frees {len(busy)} busy cores in {seconds_until(lambda: not alive(busy), 0.01):.1f} s.")
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder, Server(Path(folder)) as server, open_pool() as pool:
+        rates(server, pool)
+        responsiveness(server)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,19 @@
+"""Preloaded into a Dask worker, this makes it answer at once, as if each run had taken 2 ms."""
+
+import random
+
+from stiefel_worker.messages import Outcome, Report
+from stiefel_worker.supervisor import Supervisor
+
+
+def pretend(self, batch, matrices, abandoned):
+    numbers = [run.number for job in batch.jobs for run in job.runs]
+    times = [random.uniform(1e-3, 3e-3) for _ in numbers]
+    outcomes = [
+        Outcome(run, "converged", True, -t, -t, t, t, t, 50, 60, t, t)
+        for run, t in zip(numbers, times, strict=True)
+    ]
+    return Report("stand-in", outcomes, seconds=sum(times))
+
+
+Supervisor.run = pretend

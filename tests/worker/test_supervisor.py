@@ -1,0 +1,90 @@
+"""Whatever a solver does, its run leaves a row and the others go on. The child process is real."""
+
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+from tests.specifications import EASY
+
+from stiefel.plugins import PluginFile
+from stiefel.steps.stopping import StopRules
+from stiefel_worker.matrix_cache import MatrixCache, pack_matrix
+from stiefel_worker.messages import Batch, Job, ProblemChoice, Run, SolverChoice
+from stiefel_worker.supervisor import Supervisor
+
+PLUGINS = (PluginFile.read(Path(__file__).parents[1] / "faulty_plugins.py"),)
+
+
+@pytest.fixture(scope="module")
+def supervisor():
+    with closing(Supervisor("w", memory_limit=4e8)) as running:
+        yield running
+
+
+def job(*solvers, family="brockett", parameters=EASY, matrices=None, first=0):
+    runs = tuple(Run(first + k, SolverChoice(name, name, {})) for k, name in enumerate(solvers))
+    return Job(ProblemChoice(family, parameters, matrices or {}, StopRules(max_seconds=0.5)), 0, runs)
+
+
+def run(supervisor, *jobs, matrices=None, **options):
+    return supervisor.run(Batch(jobs, plugins=PLUGINS, **options), matrices or {}, lambda: False)
+
+
+@pytest.mark.parametrize(
+    ("solver", "status", "words"),
+    [
+        ("raises", "error", 'raise RuntimeError("my bug'),
+        ("hangs", "killed", "max_seconds = 0.5"),
+        ("segfaults", "crashed", "signal 11"),
+        ("hoards", "crashed", "out of memory"),
+        ("lies", "stalled", ""),
+    ],
+)
+def test_a_bad_solver_costs_no_other_run_its_result(supervisor, solver, status, words):
+    outcomes = run(
+        supervisor, job("afbb", solver, "optm"), job("afbb", first=3), budget_seconds=1000
+    ).outcomes
+    assert [(one.run, one.status, one.solved) for one in outcomes] == [
+        (0, "converged", True),
+        (1, status, False),
+        (2, "converged", True),
+        (3, "converged", True),
+    ]
+    assert words in (outcomes[1].error or "")
+    assert b"\0" not in (outcomes[1].error or "").encode()
+
+
+def test_an_instance_that_cannot_be_built_leaves_a_row_for_each_solver(supervisor):
+    outcomes = run(supervisor, job("afbb", "optm", family="unbuildable", parameters={"n": 1})).outcomes
+    assert [one.error.splitlines()[0] for one in outcomes] == [
+        "while generating the instance: KeyError: 'no such thing'"
+    ] * 2
+
+
+def test_a_matrix_is_asked_for_once(supervisor):
+    needing = job("afbb", family="eigenspace", parameters={}, matrices={"matrix": "hash"})
+    assert run(supervisor, needing).missing_matrices == {"hash"}
+    for matrices in [{"hash": pack_matrix(np.diag([1.0, 4.0]))}, {}]:
+        assert run(supervisor, needing, matrices=matrices).outcomes[0].fun == pytest.approx(-4)
+
+
+def test_a_batch_returns_early_when_its_time_is_up(supervisor):
+    assert len(run(supervisor, job("afbb"), job("afbb", first=1), budget_seconds=0).outcomes) == 1
+
+
+def test_the_child_has_the_threads_asked_for_and_not_dask_s_malloc_setting(monkeypatch):
+    monkeypatch.setenv("MALLOC_TRIM_THRESHOLD_", "65536")
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
+    with closing(Supervisor("w")) as supervisor:
+        assert run(supervisor, job("afbb")).environment["threads"] == 1
+        assert "MALLOC_TRIM_THRESHOLD_" not in psutil.Process(supervisor._child.process.pid).environ()
+
+
+def test_the_cache_drops_the_oldest_matrix_that_is_not_needed():
+    content = pack_matrix(np.eye(3))
+    cache = MatrixCache(capacity_bytes=2 * len(content))
+    for digest in "abac":
+        assert not cache.prepare({digest}, {digest: content})
+    assert cache.prepare({"a", "b", "c"}, {}) == {"b"}
