@@ -69,9 +69,8 @@ def responsiveness(server):
         f"A status request under full load: {1e3 * np.quantile(waits, 0.99):.0f} ms at the 99th percentile."
     )
     small = server.submit(specification())
-    print(
-        f"A small experiment behind 1,000,000 runs: finished in {seconds_until(lambda: server.done(small), 0.02):.1f} s."
-    )
+    waited = seconds_until(lambda: server.done(small), 0.02)
+    print(f"A small experiment behind 1,000,000 runs: finished in {waited:.1f} s.")
     server.http.delete(f"/v1/experiments/{huge}")
 
     long = server.submit(endless())

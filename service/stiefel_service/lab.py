@@ -90,7 +90,7 @@ class Lab:
                 f"reuse: {'; '.join(changes)}; set reuse to 'nothing' to run all anew, or to 'anyway'"
             )
         reuses = extension.reuse != "nothing"
-        note = f"{source.done:,} runs were reused from experiment {experiment_id}"
+        note = f"Results were reused from experiment {experiment_id} for {source.done:,} of the runs"
         notes = (
             [
                 *source.notes.splitlines(),

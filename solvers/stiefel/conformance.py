@@ -1,5 +1,8 @@
 """Tries a plug-in on small cases, before it is trusted with a long run."""
 
+import contextlib
+import inspect
+import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -12,7 +15,7 @@ from stiefel.instance import Instance, generate
 from stiefel.minimize import minimize
 from stiefel.problem import ask_oracle
 from stiefel.registry import Entry
-from stiefel.result import Result
+from stiefel.result import Halt, Result, Status
 from stiefel.taylor import check_gradient
 
 _SMALL = {"n": 12, "p": 3}
@@ -109,12 +112,19 @@ def check_solver(entry: Entry, given: Mapping[str, Any]) -> Iterator[Finding]:
         return "two runs from one start agree"
 
     def inputs() -> str:
-        """It gets copies of X and G, so all that it could change is the manifold."""
-        before = dict(vars(instance.problem.manifold))
-        run()
-        if vars(instance.problem.manifold) != before:
-            raise _Failed("it changed problem.manifold, which the other solvers share")
-        return "the problem is as it was"
+        function, x0, steps = inspect.unwrap(entry.definition), instance.x0.copy(), itertools.count()
+
+        def report(_: object) -> None:
+            if next(steps) == 5:
+                raise Halt(Status.INTERRUPTED)
+
+        reporting = [report] if "report" in inspect.signature(function).parameters else []
+        with contextlib.suppress(Halt):
+            for X in [] if (made := function(instance.problem, x0, *reporting, **options)) is None else made:
+                report(X)
+        if not np.array_equal(x0, instance.x0):
+            raise _Failed("it wrote into x0; work on a copy")
+        return "it leaves x0 alone"
 
     checks = {
         "descent": descent,

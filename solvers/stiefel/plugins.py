@@ -1,5 +1,6 @@
 """A user's own solvers and families."""
 
+import functools
 import hashlib
 import inspect
 import linecache
@@ -42,6 +43,7 @@ def register_solver(name: str) -> Callable[[Definition], Definition]:
     def register(function: Definition) -> Definition:
         reports = _positional_count(function, "(problem, x0, *, options...)", [2, 3]) == 3
 
+        @functools.wraps(function)
         def algorithm(objective: Objective, start: Point, **options: Any) -> Iterator[Point]:
             problem = _CountedProblem(objective, start)
             arguments = [problem, objective.manifold.unpack(start.x.copy())]

@@ -44,7 +44,9 @@ def test_extending_reuses_every_row_and_equals_a_fresh_experiment(client, finish
     old, new = client.get(finished, "results"), client.get(extended, "results")
     assert without_timings(new) == without_timings(client.get(fresh, "results"))
     assert {row["wall_seconds"] for row in old} < {row["wall_seconds"] for row in new}
-    assert extended["warnings"] == [f"32 runs were reused from experiment {finished['id']}."]
+    assert extended["warnings"] == [
+        f"Results were reused from experiment {finished['id']} for 32 of the runs."
+    ]
 
 
 def test_a_comparison_uses_the_common_instances(client, finished):
@@ -91,7 +93,7 @@ def test_a_submission_whose_answer_is_lost_is_repeated_and_not_doubled(server):
 def test_a_refusal_names_the_field(client):
     with pytest.raises(ServiceError, match="did you mean 'afbb'") as refusal:
         client.submit(specification(solvers=["afb"]))
-    assert (refusal.value.status, refusal.value.field) == (422, "solvers[0]")
+    assert (refusal.value.status, refusal.value.field) == (422, "solvers[0].solver")
 
 
 def test_the_commands_from_upload_to_download(server, tmp_path):

@@ -52,7 +52,7 @@ def test_results_from_before_and_after_an_edit_are_not_mixed_unasked(tmp_path):
         extend = f"/v1/experiments/{finished}/extend"
         assert "has been edited" in server.http.post(extend, json={"seeds": 2}).json()["detail"]
         mixed = server.http.post(extend, json={"seeds": 2, "reuse": "anyway"}).json()
-        assert "although the plug-in my-descent has been edited" in mixed["warnings"][0]
+        assert "although the plug-in solver my-descent has been edited" in mixed["warnings"][0]
         assert server.done(interrupted) == 0
 
 
@@ -69,6 +69,12 @@ def test_the_examples_pass_their_checks(plugin):
         ("own_family.py", "rng.standard_normal", "np.random.standard_normal", "determin"),
         ("own_solver.py", "problem.manifold.project", "", "feasib"),
         ("own_solver.py", "step * G", "step * G * __import__('random').random()", "determin"),
+        (
+            "own_family.py",
+            "0.5 * np.sum((X - B) ** 2), X - B",
+            "0.5 * np.sum((X - B) ** 2), X.__isub__(B)",
+            "unchanged",
+        ),
         ("own_solver.py", "X = x0", "x0 *= -1; X = x0", "unchanged"),
     ],
 )

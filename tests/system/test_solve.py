@@ -24,7 +24,7 @@ def test_a_repaired_correlation_matrix_keeps_its_labels(tmp_path):
         "solve", "correlation", "matrix=in.csv", "rank=3", "--out", "out.csv", cwd=tmp_path
     )
     assert ended.returncode == 0, ended.stderr
-    repaired = pd.read_csv(tmp_path / "out.csv", index_col=0)
+    repaired = pd.read_csv(tmp_path / "out.csv", index_col=0, sep=";", decimal=",")
     assert list(repaired.index) == list(repaired.columns) == ["Öl", "Gas", "Strom"]
     assert list(repaired["Öl"]) == pytest.approx([1, 0.7607, 0.1573], abs=1e-4)
 

@@ -26,7 +26,7 @@ async function check() {
   if (mine !== latest) return;
   for (const part of form.querySelectorAll("[data-refresh]")) {
     part.replaceChildren(...(page.getElementById(part.id)?.childNodes ?? []));
-    document.getElementById(part.id.replace(/-error$/, ""))?.setAttribute("aria-invalid", part.matches(".error:not(:empty)"));
+    if (part.matches(".error")) document.getElementById(part.id.replace(/-error$/, ""))?.setAttribute("aria-invalid", part.hasChildNodes());
   }
 }
 
