@@ -14,9 +14,8 @@ from tests.specifications import endless, specification
 import stiefel
 from benchmarks.pool import open_pool, run_on
 
-SHORT = specification(grid={"n": 20, "p": 2, "eta": 1.2, "zeta": 2}, seeds=3000)
-LONG = specification("nonlinear-eigen", {"n": 1200, "p": 30}, seeds=100)
-ROUNDS = 2
+SHORT = specification(seeds=8000, stop={"max_iterations": 20})
+LONG = specification("nonlinear-eigen", {"n": 1200, "p": 30}, seeds=250)
 
 
 def seconds_until(condition, pause):
@@ -43,17 +42,19 @@ def plain_cpu_seconds(task):
 
 
 def rates(server, pool):
+    """A machine's speed drifts. The second figure cancels that: it counts CPU seconds solved, not runs."""
     for document in [SHORT, LONG]:
         warm_up = document | {"seeds": 8}
         run_on(pool, warm_up), server.run(warm_up)
-        bare = ours = 0.0
-        for _ in range(ROUNDS):
-            bare += run_on(pool, document)[1]
-            rows, seconds = served(server, document)
-            ours += seconds
-        milliseconds = 2e3 * bare / ROUNDS / len(rows)
-        print(f"Runs of {milliseconds:.1f} ms: {bare / ours:.0%} of a bare pool's rate.", flush=True)
-    [block], rows = LONG["problems"], rows[: len(rows) // 2]
+        outcomes, bare = run_on(pool, document)
+        rows, ours = served(server, document)
+        drift = sum(row["cpu_seconds"] for row in rows) / sum(outcome.cpu_seconds for outcome in outcomes)
+        print(
+            f"Runs of {2e3 * bare / len(rows):.1f} ms: {bare / ours:.0%} of a bare pool's rate; "
+            f"{drift * bare / ours:.0%} in CPU seconds solved.",
+            flush=True,
+        )
+    [block], rows = LONG["problems"], rows[:100]
     plain = pool.map(
         plain_cpu_seconds, [(block["family"], block["grid"], row["seed"], row["solver"]) for row in rows]
     )

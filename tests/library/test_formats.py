@@ -214,6 +214,12 @@ def test_an_ambiguity_names_the_place_and_the_option_that_settles_it(data, messa
         (SAME["mat"][:200], "cut short"),
         (SAME["xlsx"][:-50], "cut short"),
         ("hello, world", "no numbers"),
+        ("a\tb\nabout 1.5\t2\n3\t4\n5\t6", "line 2, column 1: 'about.* is not a number"),
+        (",a,b\na,1,2\nb,3,4\nTotal,4,6", "line 4, .*row of totals"),
+        (
+            "% mine\n%%MatrixMarket matrix coordinate real general\n2 2 1\n1 1 5",
+            "before the Matrix Market banner",
+        ),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "",
 )

@@ -45,7 +45,7 @@ class Batch:
     keep_history: bool = False
     keep_solution: bool = False
     threads: int = 1
-    budget_seconds: float = 2.0  # no job starts after this; the dispatcher sends the rest again
+    budget_seconds: float = 2.5  # no job starts after this; the dispatcher sends the rest again
     peak_bytes: int = 0
     plugins: tuple[PluginFile, ...] = ()
     installation: str | None = None  # what the worker must have; None accepts any

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import os
+import select
 import signal
 import socket
 import subprocess
@@ -18,7 +19,7 @@ from stiefel.plugins import PluginFile
 from stiefel_worker.messages import CRASHED, KILLED, Batch, Job, Outcome, Report, Signal
 
 _ATTEMPTS = 3
-_POLL_SECONDS = 0.1
+_POLL_SECONDS = 0.2
 _BLAS_VARIABLES = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"]
 
 
@@ -137,6 +138,8 @@ class _Watch:
         self._memory_limit = memory_limit
         self._abandoned = abandoned
         self._solving_since: float | None = None
+        self._poller = select.poll()  # Connection.poll builds a selector for each call
+        self._poller.register(child.connection, select.POLLIN)
         self._next_check = time.monotonic() + _POLL_SECONDS
 
     def follow(self, batch: Batch, matrices: Mapping[str, bytes]) -> None:
@@ -144,10 +147,14 @@ class _Watch:
         try:
             self._child.connection.send((batch, matrices))
             self._report.missing_matrices = self._child.connection.recv()
+            recorded = 0
             while (message := self._receive()) is not Signal.DONE:
                 self._solving_since = time.monotonic()
                 if isinstance(message, Outcome):
                     self._record(message)
+                    recorded += 1
+                    if not (batch.keep_history or batch.keep_solution):  # these would fill the socket
+                        self._let_outcomes_gather((time.monotonic() - began) / recorded)
         except (EOFError, OSError):
             raise ChildLost(CRASHED, f"the solver's process {self._child.end()}") from None
         finally:
@@ -168,9 +175,14 @@ class _Watch:
         else:
             self._solving_since = None
 
+    def _let_outcomes_gather(self, seconds_a_run: float) -> None:
+        """Waking for each short run would cost a tenth of its time. Near the end, stay awake."""
+        if len(self._jobs) > 2 and not self._poller.poll(0):
+            time.sleep(min(0.1, seconds_a_run * min(50, len(self._jobs) / 4)))
+
     def _receive(self) -> object:
         while True:
-            waiting = self._child.connection.poll(_POLL_SECONDS)
+            waiting = self._poller.poll(1000 * _POLL_SECONDS)
             if (now := time.monotonic()) >= self._next_check:
                 self._next_check = now + _POLL_SECONDS
                 if self._abandoned():

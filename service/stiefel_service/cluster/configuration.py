@@ -18,7 +18,13 @@ _DASK_SETTINGS: dict[str, Any] = {
     "distributed.worker.profile.enabled": False,
     "distributed.scheduler.worker-saturation": 1.0,  # a batch waits on the scheduler, not behind a long one
     "distributed.scheduler.worker-ttl": "60s",
-    "distributed.admin.tick.interval": "250ms",
+    # Every timer takes its CPU from the solvers.
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.tick.cycle": "5s",
+    "distributed.admin.system-monitor.interval": "2s",
+    "distributed.admin.system-monitor.disk": False,
+    "distributed.worker.memory.monitor-interval": "5s",
+    "distributed.scheduler.active-memory-manager.start": False,
 }
 
 

@@ -12,7 +12,7 @@ from stiefel_service.experiments.plan import Plan
 from stiefel_worker.messages import Batch, Job, Report, Run
 
 # Long enough to hide Dask's cost per task, short enough for progress, fairness and cancelling.
-BATCH_SECONDS = 0.5
+BATCH_SECONDS = 1.0
 _MAX_RUNS_PER_BATCH = 2000
 _RATE_WINDOW_SECONDS = 60
 

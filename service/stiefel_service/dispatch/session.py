@@ -23,7 +23,7 @@ from stiefel_worker.messages import CRASHED, Outcome, Report
 
 logger = logging.getLogger(__name__)
 
-_REFRESH_SECONDS = 0.5
+_REFRESH_SECONDS = 1.0
 _FINISHED_BARS = 4
 _STRIKES = 2  # each is several dead workers: Dask reports only the fourth
 

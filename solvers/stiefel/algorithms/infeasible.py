@@ -36,7 +36,12 @@ def plam(objective: Objective, start: Frame, *, beta: Penalty = None) -> Iterato
 def pcal(objective: Objective, start: Frame, *, beta: Penalty = None) -> Iterator[Frame]:
     """PLAM with every column kept at unit length (Gao, Liu and Yuan)."""
     return _iterate(
-        objective, start, lambda V: (V / np.sqrt(column_inner(V, V)), None), beta, 1.0, unit_columns=True
+        objective,
+        start,
+        lambda V: (np.multiply(V, column_inner(V, V) ** -0.5, out=V), None),
+        beta,
+        1.0,
+        unit_columns=True,
     )
 
 

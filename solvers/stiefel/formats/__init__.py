@@ -73,6 +73,10 @@ def _read(data: bytes, options: ReadOptions, limits: Limits) -> Content:
         )
     if matrix_market.recognises(text):
         return matrix_market.read(text, options, limits)
+    if "%matrixmarket" in text[:1000].casefold():  # its entries would pass for a table of three columns
+        raise InputError(
+            "", "something comes before the Matrix Market banner; make the banner the first line"
+        )
     return (harwell_boeing.read if harwell_boeing.recognises(text) else delimited.read)(text, options, limits)
 
 

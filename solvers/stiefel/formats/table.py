@@ -70,6 +70,10 @@ class _Layout:
                 i, j, f"{grid.text(i, j)[:40]!r} is not a number; correct it, or give labels= or decimal="
             )
         row_labels = None if self._label_column is None else [grid.text(i, self._label_column) for i in rows]
+        if row_labels and row_labels[-1].casefold() in ["total", "sum"] and self._options.labels is None:
+            raise self._fault(
+                rows[-1], 0, "this looks like a row of totals; remove it, or give labels= to keep it"
+            )
         corner, column_labels = self._header_labels()
         if (
             row_labels
@@ -104,6 +108,7 @@ class _Layout:
             # A word and a number may be a title, but they are also how a labelled table or triangle begins.
             like_next = words[i + 1] == 1 and numbers[i + 1] in [numbers[i], numbers[i] + 1]
             short = words[i] == 1 and filled[i] <= 2 and self._first_text(i)[:1].isalpha()
+            short = short and not (numbers[i] and filled[i:].max() == 2)  # as wide as the table, so a row
             if words[i] <= max(1, numbers[i]) and not short:
                 break
             first = i + 1 if words[i] > 1 or not like_next else first
