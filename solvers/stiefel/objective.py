@@ -8,7 +8,7 @@ import numpy as np
 
 from stiefel.arrays import EPSILON, Array, inner, lazy, norm, stepped
 from stiefel.manifolds.base import Point
-from stiefel.problem import Applier, Problem, StagedPreconditioner, apply_operator, ask_oracle
+from stiefel.problem import Applier, LocalModel, Problem, StagedPreconditioner, apply_operator, ask_oracle
 from stiefel.quadratic import QuadraticProblem
 
 
@@ -65,6 +65,21 @@ class Objective:
         return lambda point: (
             lambda V: apply_operator(self.problem, "preconditioner", point.x, V.astype(point.x.dtype))
         )
+
+    def rough_models(self) -> Callable[[Point], LocalModel] | None:
+        if (model_at := self.problem._rough_models()) is None:
+            return None
+
+        def counted(point: Point) -> LocalModel:
+            model = model_at(point)
+
+            def hessian(V: Array) -> Array:
+                self.evaluations += 1
+                return model.hessian(V)
+
+            return LocalModel(hessian, model.metric)
+
+        return counted
 
     def measure_curvature(self, start: Point) -> None:
         """Spend one evaluation to learn how fast G changes near the start.

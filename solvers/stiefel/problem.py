@@ -1,7 +1,7 @@
 """A problem: a manifold, a value and a gradient, and whatever structure it chooses to offer."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,11 +47,22 @@ class Problem:
         invariant = isinstance(self.manifold, Grassmann)
         return self.manifold.traits | ({Trait.INVARIANT_PLUS_LINEAR} if invariant else set())
 
+    def _rough_models(self) -> Callable[[Any], "LocalModel"] | None:
+        """Set up a model for each point, if its products cost much less than an evaluation."""
+        return None
+
     def __repr__(self) -> str:
         return f"Problem({self.manifold!r})"
 
 
 Applier = Callable[[Array], Array]
+
+
+class LocalModel(NamedTuple):
+    """The Riemannian Hessian at a point, and roughly its inverse. Both map tangent vectors to tangent vectors."""
+
+    hessian: Applier
+    metric: Applier
 
 
 class StagedPreconditioner:

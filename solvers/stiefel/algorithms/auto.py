@@ -6,6 +6,7 @@ from typing import cast
 import numpy as np
 
 from stiefel.algorithms.rbfgs import rbfgs
+from stiefel.algorithms.rtr import trust_regions
 from stiefel.arrays import Array, inner, norm, rounded
 from stiefel.manifolds.base import Point, Retraction
 from stiefel.manifolds.stiefel import Frame
@@ -27,12 +28,14 @@ def auto(objective: Objective, start: Point) -> Iterator[Point]:
     """The fastest reliable iteration that we have for what the problem offers.
 
     It is limited-memory BFGS, on top of the problem's preconditioner or of one that it learns from its own
-    steps. Small problems get Barzilai–Borwein steps first. It never chooses by the clock, so runs repeat
-    exactly. The method may change between releases.
+    steps. Small problems get Barzilai–Borwein steps first, and those with a cheap Hessian get trust regions.
+    It never chooses by the clock, so runs repeat exactly. The method may change between releases.
     """
     point, preconditioned = start, objective.problem.preconditioner is not None
     # On small arrays an iteration's cost is its number of NumPy calls, and BFGS makes three times as many.
     plain_first = start.x.size < _TINY
+    if not plain_first and (model_at := objective.rough_models()) is not None:
+        yield from trust_regions(objective, start, model_at)
     if _TINY <= start.x.size < _SMALL and isinstance(start, Frame) and not preconditioned:
         metric = LearntCurvature(start)
         for iteration, point in enumerate(_learning_bfgs(objective, start, metric)):

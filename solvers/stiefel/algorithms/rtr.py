@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from stiefel.arrays import Array, inner, norm
 from stiefel.manifolds.base import Point
 from stiefel.objective import Objective
+from stiefel.problem import LocalModel
 from stiefel.registry import solver
 from stiefel.steps.line_search import give_up_if_hopeless
 from stiefel.steps.options import Precondition
@@ -21,17 +23,24 @@ def rtr(objective: Objective, start: Point, *, precondition: Precondition = True
 
     Without a Hessian it takes differences of gradients. An iteration is an accepted step.
     """
-    point, manifold = start, objective.manifold
 
-    def metric(V: Array) -> Array:
-        return objective.precondition(point, V) if precondition else V
+    def model_at(point: Point) -> LocalModel:
+        metric = partial(objective.precondition, point) if precondition else lambda V: V
+        return LocalModel(partial(objective.hessian, point), metric)
 
+    return trust_regions(objective, start, model_at)
+
+
+def trust_regions(
+    objective: Objective, start: Point, model_at: Callable[[Point], LocalModel]
+) -> Iterator[Point]:
+    point, model, manifold = start, model_at(start), objective.manifold
     # The radius is measured in the preconditioner's norm. Begin with a gradient step of an eighth of X's size.
-    z = metric(point.riemannian_gradient)
+    z = model.metric(point.riemannian_gradient)
     radius = manifold.radius / 8 * math.sqrt(abs(inner(z, point.riemannian_gradient))) / (norm(z) or 1.0)
     while True:
         goal = max(point.kkt * min(0.1, math.sqrt(point.kkt / start.kkt)), 0.3 * objective.tolerance)
-        step, predicted, size = _truncated_cg(objective, point, metric, radius, min(goal, 0.5 * point.kkt))
+        step, predicted, size = _truncated_cg(objective, point, model, radius, min(goal, 0.5 * point.kkt))
         trial = objective.evaluate(manifold.project(point.x + step))
         ratio = objective.change(point, trial) / predicted if predicted < 0 else math.nan
         if not ratio >= 0.25:
@@ -41,22 +50,24 @@ def rtr(objective: Objective, start: Point, *, precondition: Precondition = True
         if ratio > 0.1:
             point = trial
             yield point
+            model = model_at(point)
         else:
             give_up_if_hopeless(objective, point, trial, norm(step) / 4)
 
 
 def _truncated_cg(
-    objective: Objective, point: Point, metric: Callable[[Array], Array], radius: float, goal: float
+    objective: Objective, point: Point, model: LocalModel, radius: float, goal: float
 ) -> tuple[Array, float, float]:
     """Steihaug and Toint's method: the step, the model's change, and the step's size in the metric."""
-    step, r = np.zeros_like(point.x), point.riemannian_gradient
-    z = metric(r)
+    r = point.riemannian_gradient
+    z = model.metric(r)
+    step, r = np.zeros_like(z), r.astype(z.dtype, copy=False)
     d, rz = -z, inner(r, z)
     step_step, step_d, d_d, predicted = 0.0, 0.0, rz, 0.0
     for _ in range(min(_MAX_INNER, 2 * objective.manifold.dimension)):
         if not rz > 0:
             break
-        Hd = objective.hessian(point, d)
+        Hd = model.hessian(d)
         curvature = inner(d, Hd)
         to_boundary = (
             math.sqrt(max(step_d * step_d + d_d * (radius * radius - step_step), 0.0)) - step_d
@@ -71,7 +82,7 @@ def _truncated_cg(
         step_step += alpha * (2 * step_d + alpha * d_d)
         if norm(r) <= goal:
             break
-        z = metric(r)
+        z = model.metric(r)
         previous, rz = rz, inner(r, z)
         beta = rz / previous
         d = beta * d - z

@@ -11,7 +11,7 @@ from stiefel.constrained import ConstrainableProblem
 from stiefel.factorizations import inverse
 from stiefel.manifolds import Oblique
 from stiefel.manifolds.base import Point
-from stiefel.problem import Applier, StagedPreconditioner
+from stiefel.problem import Applier, LocalModel, StagedPreconditioner
 from stiefel.traits import Trait
 
 
@@ -86,6 +86,30 @@ class CorrelationProblem(ConstrainableProblem):
                 (VD + VD.T) * self.squared_weights
             )
         return np.multiply(product, 2, out=product)
+
+    def _rough_models(self) -> Callable[[Point], LocalModel] | None:
+        """In single precision. Past a third of full rank, the product with C is no longer the main cost."""
+        rank, n = self.manifold.shape
+        if self.squared_weights is not None or 3 * rank > n or not self._constant < 1e12:
+            return None
+        doubled, precondition_at = rounded(self.target, 2.0), self._prepare()
+
+        def at(point: Point) -> LocalModel:
+            V, multipliers = rounded(point.x), rounded(column_inner(point.x, point.gradient))
+            gram, precondition = 2 * (V @ V.T), precondition_at(point)
+
+            def hessian(D: Array) -> Array:
+                VD = V @ D.T
+                H: Array = gram @ D
+                H += (2 * (VD + VD.T)) @ V
+                H -= D @ doubled
+                H -= D * multipliers
+                H -= V * column_inner(V, H)
+                return H
+
+            return LocalModel(hessian, lambda D: precondition(D.astype(np.float32, copy=False)))
+
+        return at
 
     def _prepare(self) -> Callable[[Point], Applier]:
         """The Hessian's main term is D ↦ 2VVᵀD. This inverts it on each column's tangent space."""
