@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+unexport PYTHONDONTWRITEBYTECODE  # tests start hundreds of processes, which would each compile the package
 BENCHMARKS := race iteration large specialists service capacity
 
 .PHONY: install demo test lint docs bench soak

@@ -14,11 +14,11 @@ def test_each_experiment_has_a_bar_that_follows_its_whole_progress(server, brows
     endless = server.submit(specification(name="much-longer", seeds=10**6))
     page.goto(server.status(endless)["dashboard_url"])
     wait_until(lambda: "much-longer" in page.evaluate(BARS))
-    experiment = server.submit(specification(name="sizes-2", seeds=400))
+    experiment = server.submit(specification(name="sizes-2", seeds=600))
     seen = []
-    while (done := server.done(experiment) / 800) < 1:
+    while (done := server.done(experiment) / 1200) < 1:
         bars = page.evaluate(BARS)
-        seen.append((bars.get("sizes_2", 0), server.done(experiment) / 800))
+        seen.append((bars.get("sizes_2", 0), server.done(experiment) / 1200))
         assert bars["much-longer"] < 0.05
         page.wait_for_timeout(100)
     assert done == 1

@@ -88,9 +88,9 @@ class CorrelationProblem(ConstrainableProblem):
         return np.multiply(product, 2, out=product)
 
     def _rough_models(self) -> Callable[[Point], LocalModel] | None:
-        """In single precision. Past a third of full rank, the product with C is no longer the main cost."""
+        """In single precision, where the product with C is the main cost and C's copy is at most 20 times V."""
         rank, n = self.manifold.shape
-        if self.squared_weights is not None or 3 * rank > n or not self._constant < 1e12:
+        if self.squared_weights is not None or not 3 * rank <= n <= 40 * rank or not self._constant < 1e12:
             return None
         doubled, precondition_at = rounded(self.target, 2.0), self._prepare()
 
