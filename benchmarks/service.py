@@ -54,10 +54,16 @@ def rates(server, pool):
             f"{drift * bare / ours:.0%} in CPU seconds solved.",
             flush=True,
         )
-    [block], rows = LONG["problems"], rows[:100]
-    plain = pool.map(
-        plain_cpu_seconds, [(block["family"], block["grid"], row["seed"], row["solver"]) for row in rows]
-    )
+
+
+def timing(server, pool):
+    """Both at once, so that the machine's drift meets both alike."""
+    [block], seeds = LONG["problems"], 40
+    experiment = server.submit(LONG | {"seeds": seeds})
+    tasks = [
+        (block["family"], block["grid"], seed, solver) for seed in range(seeds) for solver in LONG["solvers"]
+    ]
+    plain, rows = pool.map(plain_cpu_seconds, tasks), server.finish(experiment)
     ratio = np.median([row["cpu_seconds"] for row in rows] / np.array(plain))
     print(f"A recorded cpu_seconds: {ratio:.2f} times that of the same solve in a plain script (median).")
 
@@ -84,6 +90,7 @@ def responsiveness(server):
 def main():
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder)) as server, open_pool() as pool:
         rates(server, pool)
+        timing(server, pool)
         responsiveness(server)
 
 

@@ -79,7 +79,7 @@ def test_the_child_has_the_threads_asked_for_and_not_dask_s_malloc_setting(monke
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
     with closing(Supervisor("w")) as supervisor:
         assert run(supervisor, job("afbb")).environment["threads"] == 1
-        assert "MALLOC_TRIM_THRESHOLD_" not in psutil.Process(supervisor._child.process.pid).environ()
+        assert int(psutil.Process(supervisor._child.process.pid).environ()["MALLOC_TRIM_THRESHOLD_"]) >= 2**26
 
 
 def test_the_cache_drops_the_oldest_matrix_that_is_not_needed():

@@ -22,6 +22,10 @@ _ATTEMPTS = 3
 _POLL_SECONDS = 0.2
 _BLAS_VARIABLES = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"]
 
+# glibc raises these limits as a process frees large blocks, and Dask sets one very low. Below them NumPy's
+# temporaries fault their pages in anew, and a run's time would depend on what ran before it.
+_MALLOC = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**26)}
+
 
 class Abandoned(Exception):
     """Nobody waits for the batch any more."""
@@ -36,9 +40,7 @@ class ChildLost(Exception):
 class Child:
     def __init__(self, threads: int, plugins: tuple[PluginFile, ...]) -> None:
         self.setup = threads, plugins
-        environment = os.environ | dict.fromkeys(_BLAS_VARIABLES, str(threads))
-        # Dask sets this for its workers, and it makes NumPy's temporaries fault their pages in anew.
-        environment.pop("MALLOC_TRIM_THRESHOLD_", None)
+        environment = os.environ | _MALLOC | dict.fromkeys(_BLAS_VARIABLES, str(threads))
         ours, theirs = socket.socketpair()
         with theirs:
             command = [sys.executable, "-P", "-c", "from stiefel_worker.child import main; main()"]

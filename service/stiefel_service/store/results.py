@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, bindparam, func, select, update
+from sqlalchemy import ARRAY, ColumnElement, Connection, bindparam, case, cast, func, select, update
 
 from stiefel.arrays import Array
 from stiefel_service.errors import NotFound
@@ -61,9 +61,7 @@ class Results:
         with self._database.writing() as connection:
             if not _hold(connection, experiment_id):
                 return
-            stored = connection.execute(
-                insert_new(_table).returning(_table.c.run, _table.c.solved), rows
-            ).all()
+            stored = self._insert(connection, rows)
             new_runs = {run for run, _ in stored}
             if artifacts := [artifact for artifact in artifacts if artifact["run"] in new_runs]:
                 connection.execute(insert_new(tables.artifacts), artifacts)
@@ -72,6 +70,15 @@ class Results:
                     insert_new(tables.environments), [owner | {"description": d} for d in described]
                 )
             count_results(connection, experiment_id, len(stored), sum(solved for _, solved in stored))
+
+    def _insert(self, connection: Connection, rows: list[dict[str, Any]]) -> Sequence[Any]:
+        """(run, solved) of the rows that were new."""
+        insert = self._database.insert_new(_table).returning(_table.c.run, _table.c.solved)
+        if self._database.is_sqlite:
+            return connection.execute(insert, rows).all()
+        # An array for each column, because psycopg is slow to parse thousands of parameters.
+        arrays = [cast([row[name] for row in rows], ARRAY(_table.c[name].type)) for name in rows[0]]
+        return connection.execute(insert.from_select(list(rows[0]), select(*map(func.unnest, arrays)))).all()
 
     def strike(self, experiment_id: int, run: int) -> int:
         """Count one more lost attempt at a run, and return the count."""
@@ -87,7 +94,17 @@ class Results:
 
     def pages(self, experiment_id: int, where: Selection) -> Iterator[Sequence[Any]]:
         """Rows of STORED_COLUMNS in run order. No connection is held between pages."""
-        return self._pages(experiment_id, STORED_COLUMNS, where)
+        query = select(*(_table.c[name] for name in STORED_COLUMNS)).order_by(_table.c.run).limit(_PAGE)
+        query = query.where(*_conditions(experiment_id, where))
+        last = -1
+        while True:
+            with self._database.reading() as connection:
+                page = connection.execute(query.where(_table.c.run > last)).all()
+            if page:
+                yield page
+            if len(page) < _PAGE:
+                return
+            last = page[-1].run
 
     def window(
         self, experiment_id: int, where: Selection, limit: int, offset: int
@@ -105,15 +122,21 @@ class Results:
         self, experiment_id: int, run_count: int, measures: Sequence[str]
     ) -> tuple[Array, dict[str, Array]]:
         """Arrays indexed by run: positions in STATUSES (−1 without a result), and measures (NaN if unknown)."""
-        codes = {status: code for code, status in enumerate(STATUSES)}
+        code = case({status: code for code, status in enumerate(STATUSES)}, value=_table.c.status)
+        query = select(_table.c.run, code, *(_table.c[name] for name in measures))
+        query = query.where(_table.c.experiment_id == experiment_id)
         status = np.full(run_count, -1, dtype=np.int8)
         values = {name: np.full(run_count, np.nan) for name in measures}
-        for page in self._pages(experiment_id, ["run", "status", *measures], Selection()):
-            runs, statuses, *columns = zip(*page, strict=True)
-            index = np.array(runs)
-            status[index] = [codes[name] for name in statuses]
-            for name, column in zip(measures, columns, strict=True):
-                values[name][index] = np.array(column, dtype=float)
+        for first in range(0, run_count, 4 * _PAGE):
+            with self._database.reading() as connection:
+                result = connection.execute(query.where(_table.c.run.between(first, first + 4 * _PAGE - 1)))
+                # The driver's own tuples, which cost a third of SQLAlchemy's rows.
+                page = np.array(result.cursor.fetchall(), dtype=float).reshape(-1, 2 + len(measures))
+                result.close()
+            index = page[:, 0].astype(int)
+            status[index] = page[:, 1]
+            for name, column in zip(measures, page[:, 2:].T, strict=True):
+                values[name][index] = column
         return status, values
 
     def artifact(self, experiment_id: int, run: int, kind: str) -> bytes:
@@ -134,16 +157,3 @@ class Results:
         query = select(columns.description).where(columns.experiment_id == experiment_id)
         with self._database.reading() as connection:
             return [json.loads(text) for text in connection.scalars(query.order_by(columns.description))]
-
-    def _pages(self, experiment_id: int, names: Sequence[str], where: Selection) -> Iterator[Sequence[Any]]:
-        query = select(*(_table.c[name] for name in names)).order_by(_table.c.run).limit(_PAGE)
-        query = query.where(*_conditions(experiment_id, where))
-        last = -1
-        while True:
-            with self._database.reading() as connection:
-                page = connection.execute(query.where(_table.c.run > last)).all()
-            if page:
-                yield page
-            if len(page) < _PAGE:
-                return
-            last = page[-1].run
