@@ -55,18 +55,18 @@ def read_zip_member(data: bytes, name: str, limits: Limits) -> bytes:
 
 def _decompressed(data: bytes, limits: Limits) -> bytes:
     kind = "bzip2" if data.startswith(b"BZh") else "gzip"
-    stream: io.BufferedIOBase = (
-        bz2.BZ2File(io.BytesIO(data)) if kind == "bzip2" else gzip.GzipFile(fileobj=io.BytesIO(data))
-    )
-    # Matrices rarely shrink fifty times. Past that, only count, so that a bomb takes no memory.
+    packed = io.BytesIO(data)
+    stream: io.BufferedIOBase = bz2.BZ2File(packed) if kind == "bzip2" else gzip.GzipFile(fileobj=packed)
+    # Matrices rarely shrink fifty times. Past that, only count and extrapolate, so that a bomb takes
+    # neither memory nor time.
     plausible, pieces, size = 2**24 + 50 * len(data), [], 0
     try:
         while piece := stream.read(2**22):
             limits.check_bytes(size := size + len(piece))
             if size <= plausible:
                 pieces.append(piece)
-            elif kind == "gzip":  # its last bytes tell the size, modulo 4 GB
-                limits.check_bytes(int.from_bytes(data[-4:], "little"))
+            else:
+                limits.check_bytes(size * len(data) // packed.tell())
         if size <= plausible:
             return b"".join(pieces)
         stream.seek(0)
