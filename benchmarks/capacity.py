@@ -3,17 +3,14 @@
 python -m benchmarks.capacity
 """
 
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 import psutil
 from tests.postgres import Postgres
-from tests.processes import STIEFEL, Process, Server, free_port, wait_until
+from tests.processes import DASK, STIEFEL, Process, Server, free_port, wait_until
 from tests.specifications import specification
-
-DASK = Path(sys.executable).with_name("dask")
 
 
 def timed(work):

@@ -14,6 +14,7 @@ import httpx
 import psutil
 
 STIEFEL = str(Path(sys.executable).with_name("stiefel"))
+DASK = Path(sys.executable).with_name("dask")
 
 
 def stiefel_command(*arguments, **options):

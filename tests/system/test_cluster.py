@@ -21,11 +21,10 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 from tests.postgres import Postgres
-from tests.processes import STIEFEL, Api, Process, Server, free_port, stiefel_command, wait_until
+from tests.processes import DASK, STIEFEL, Api, Process, Server, free_port, stiefel_command, wait_until
 from tests.specifications import specification
 
 ROOT = Path(__file__).parents[2]
-DASK = Path(sys.executable).with_name("dask")
 
 
 def certificate(folder, name):

@@ -53,17 +53,14 @@ def run(
                 raise
         downloads = Downloads(store, experiment.id)
         written = write_outputs(downloads, out)
-        table, verdict = downloads.summary(), downloads.verdict(downloads.criterion())
+        verdict = downloads.verdict(downloads.criterion())
         if as_json:
-            print(json.dumps({"summary": table.records(), "verdict": verdict.model_dump()}))
+            print(json.dumps({"summary": downloads.summary().records(), "verdict": verdict.model_dump()}))
         else:
-            table = downloads.summary(Grouping.FAMILY) if len(table.rows) > 60 else table
-            pooled = (
-                len(downloads.plan.problems) * len(downloads.plan.solvers) > 60
-            )  # then a mean of f says little
-            print_table(
-                table.measuring([name for name in PRINTED if not (pooled and name in ["fun", "kkt"])])
-            )
+            pooled = len(downloads.plan.problems) * len(downloads.plan.solvers) > 60
+            hidden = ["fun", "kkt"] if pooled else []  # their means over a family say little
+            table = downloads.summary(Grouping.FAMILY if pooled else Grouping.PROBLEM)
+            print_table(table.measuring([name for name in PRINTED if name not in hidden]))
             print(f"\n{verdict.sentence}", flush=True)
         for warning in verdict.warnings:
             say(f"warning: {warning}")
