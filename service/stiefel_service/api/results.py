@@ -1,4 +1,7 @@
-"""Downloads. Every route here takes filters: solver, family, seed, or the name of a parameter."""
+"""Downloads. Every route here takes filters: solver, family, seed, or the name of a parameter.
+
+With `against=suite-1`, a summary, profile, scaling or verdict includes the catalogue's shipped runs on that suite.
+"""
 
 import re
 from collections.abc import Iterator
@@ -13,11 +16,13 @@ from stiefel_service.analysis.runs import Criterion, Metric, Solved
 from stiefel_service.analysis.statistics.comparison import Comparison
 from stiefel_service.analysis.statistics.convergence import Along, Quantity
 from stiefel_service.analysis.statistics.profiles import Kind
+from stiefel_service.analysis.statistics.standings import Standings
 from stiefel_service.analysis.statistics.summary import Grouping
 from stiefel_service.analysis.statistics.verdict import Verdict
 from stiefel_service.http.requests import ExperimentId, RunNumber, TheLab, filters_in
 from stiefel_service.results import downloads
 from stiefel_service.results.analyses import Analyses
+from stiefel_service.results.beside_suite import selected
 from stiefel_service.results.downloads import PictureFormat, ProfileFormat, RowFormat, TableFormat
 from stiefel_service.results.looks import LOOKS, FigureLook, Look, TableLook
 from stiefel_service.results.source import Source
@@ -56,7 +61,9 @@ def _analyses(
     whole = lab.results(id)
     own -= {"tau"} if whole.filters_by_tau(request.query_params.get("solved")) else set()
     own |= set(LOOKS.get(request.scope["route"].name, Look).query_keys(whole.plan).values())
-    return Analyses(whole.narrowed(filters_in(request, own)))
+    return Analyses(
+        selected(whole, filters_in(request, own), ranked=request.scope["route"].name == "standings")
+    )
 
 
 Selected = Annotated[Analyses, Depends(_analyses)]
@@ -64,17 +71,19 @@ Selected = Annotated[Analyses, Depends(_analyses)]
 
 def _criterion(
     analyses: Selected,
-    metric: Metric = Metric.CPU_SECONDS,
+    request: Request,
+    metric: Annotated[Metric, Query(description="against a suite, the default is nfev")] = Metric.CPU_SECONDS,
     solved: Annotated[
         Solved | None, Query(description="what counts as solved; by default the experiment's choice")
     ] = None,
     tau: Annotated[float, Query(ge=0, description="at most 1, for solved=value; else a swept option")] = 1e-5,
 ) -> Criterion:
+    asked = metric if "metric" in request.query_params else None
     if analyses.results.filters_by_tau(solved):
-        return analyses.criterion(metric, solved)
+        return analyses.criterion(asked, solved)
     if tau > 1:
         raise InputError("tau", f"should be at most 1, but it is {tau:g}")
-    return analyses.criterion(metric, solved, tau)
+    return analyses.criterion(asked, solved, tau)
 
 
 Judged = Annotated[Criterion, Depends(_criterion)]
@@ -190,6 +199,14 @@ def convergence(
 def verdict(analyses: Selected, criterion: Judged) -> Verdict:
     """Which solver wins, by how much, and whether that is more than noise."""
     return analyses.verdict(criterion)
+
+
+@router.get("/standings", responses={200: {"model": Standings}})
+def standings(analyses: Selected, criterion: Judged, format: TableFormat = "json") -> Response:
+    """For an experiment on a suite: the places of its solvers among the whole catalogue, by the shipped counts."""
+    return _file(
+        downloads.standings(analyses, criterion, format=format), analyses.results, "standings", format
+    )
 
 
 @router.get("/comparison")

@@ -21,21 +21,22 @@ Out = Annotated[Path | None, typer.Option(help="The file to write.  [default: st
 Fetch = Callable[[str, dict[str, Any]], Iterable[bytes]]
 
 _IN_WORDS = ["verdict", "comparison", "failures"]
-_TEXT_FORMATS = {"results": "csv", "summary": "markdown"}
+_TEXT_FORMATS = {"results": "csv", "summary": "markdown", "standings": "markdown"}
 
 
 def results(
     experiment: Annotated[
         str,
         typer.Argument(
-            metavar="ID|DIR", help="An experiment on the server, or a directory of `stiefel run`."
+            metavar="ID|DIR",
+            help="An experiment on the server, a directory of `stiefel run`, or a suite for its shipped runs.",
         ),
     ],
     query: Query = None,
     what: Annotated[
         str,
         typer.Option(
-            help="results, summary, verdict, comparison, failures, profile, scaling, convergence or report; "
+            help="results, summary, verdict, standings, comparison, failures, profile, scaling, convergence or report; "
             "of a directory also versions."
         ),
     ] = "results",
@@ -64,8 +65,15 @@ def results(
             as_json,
         )
         return
+    from stiefel_service.experiments.suites import SUITES
     from stiefel_service.local.directory import download_from, open_directory, version_table
+    from stiefel_service.results.beside_suite import BesideSuite
+    from stiefel_service.results.downloads import download
 
+    if experiment in SUITES and not Path(experiment).is_dir() and version is None:
+        shipped = BesideSuite(experiment)
+        _deliver(lambda what, asked: download(shipped, what, asked), what, query, file_format, out, as_json)
+        return
     with open_directory(Path(experiment)) as store:
         if what != "versions":
             _deliver(

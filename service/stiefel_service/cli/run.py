@@ -10,6 +10,8 @@ from stiefel_service.cli.options import AsJson, DashboardPort, Plugins, Quick, S
 from stiefel_service.cli.terminal import Exit, print_table, say, stop_on_signals
 
 if TYPE_CHECKING:
+    from stiefel_service.analysis.statistics.standings import Standings
+    from stiefel_service.analysis.statistics.verdict import Verdict
     from stiefel_service.results.analyses import Analyses
 
 
@@ -23,16 +25,22 @@ def run(
     sample: Sample = None,
     fresh: Annotated[bool, typer.Option("--fresh", help="Make every run anew, and reuse none.")] = False,
     dashboard_port: DashboardPort = None,
+    solver: Annotated[
+        list[str] | None, typer.Option(help="For a suite: a solver to run here, and so to time. Repeatable.")
+    ] = None,
 ) -> None:
     """Run an experiment on this machine. Run it again to resume it, or to run only what has changed.
+
+    The presets suite-1 and suite-1-sparse rank the solvers of --plugin against the whole catalogue.
 
     Exits with 3 if every run raises an exception.
     """
     from stiefel_service.display.exceptions import describe_exceptions
     from stiefel_service.local.changes import describe_edits, edits_as_table, find_edits
-    from stiefel_service.local.outputs import OUTPUTS, write_outputs
+    from stiefel_service.local.outputs import output_names, write_outputs
     from stiefel_service.local.running import LocalRun
     from stiefel_service.results.analyses import Analyses
+    from stiefel_service.results.league import League
 
     stop_on_signals()
     local = LocalRun(
@@ -41,6 +49,7 @@ def run(
         say=say,
         workers=workers,
         plugins=plugin or [],
+        solvers=solver or [],
         quick=quick,
         sample=sample,
         fresh=fresh,
@@ -48,29 +57,43 @@ def run(
     )
     with local.completed() as (store, results):
         analyses, raised = Analyses(results), results.raised
-        remarks = write_outputs(analyses, out)
+        league = League.of(results)
+        remarks = write_outputs(analyses, league, out)
         verdict, edits = analyses.verdict(analyses.criterion()), find_edits(store, results)
+        findings: list[Standings | Verdict] = [league.standings] if league else []
+        findings += [verdict] * (
+            league is None or len(results.plan.solvers) > 1
+        )  # which compares their times
         if as_json:
             answer = {"summary": analyses.summary().records(), "verdict": verdict.model_dump()}
+            answer |= {"standings": league.standings.model_dump()} if league else {}
             print(
                 json.dumps(
                     answer | {"version": results.experiment.id, "changes": edits_as_table(edits).records()}
                 )
             )
         else:
-            _print_summary(analyses)
-            print("\n\n".join(["", verdict.sentence, *describe_edits(edits)])[1:], flush=True)
-        for warning in verdict.warnings[1 if raised else 0 :]:
-            say(f"warning: {warning}")
-        say(
-            "\n".join(
-                ["", *remarks, f"Version {results.experiment.id} is written to {out}: {', '.join(OUTPUTS)}"]
+            _print_standings(league.standings) if league else _print_summary(analyses)
+            print(
+                "\n\n".join(["", *(one.sentence for one in findings), *describe_edits(edits)])[1:], flush=True
             )
+        for warning in dict.fromkeys(warning for one in findings for warning in one.warnings):
+            if raised is None or warning != raised.sentence:
+                say(f"warning: {warning}")
+        written = (
+            f"Version {results.experiment.id} is written to {out}: {', '.join(output_names(results.plan))}"
         )
+        say("\n".join(["", *remarks, written]))
         if raised:
             say(f"\nerror: {describe_exceptions(raised.sentence, raised.first)}")
             if raised.is_every_run:
                 raise typer.Exit(Exit.NOT_ACHIEVED)
+
+
+def _print_standings(standings: "Standings") -> None:
+    print_table(standings.solver_table())
+    print()
+    print_table(standings.kind_table())
 
 
 def _print_summary(analyses: "Analyses") -> None:

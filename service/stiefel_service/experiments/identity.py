@@ -20,7 +20,7 @@ def same_runs(old: Plan, new: Plan) -> tuple[Array, Array]:
     """Their numbers in each. A run of `old` counts only if it kept all that `new` keeps."""
     keeps_less = old.keep_history < new.keep_history or old.keep_solution < new.keep_solution
     solvers = [] if keeps_less or old.threads != new.threads else _same_solvers(old, new)
-    instances = _same_instances(old, new) if solvers else np.zeros((2, 0), int)
+    instances = same_instances(old, new) if solvers else np.zeros((2, 0), int)
     before, now = (
         np.add.outer(instances[k] * len(plan.solvers), np.array([pair[k] for pair in solvers], int)).ravel()
         for k, plan in enumerate([old, new])
@@ -40,7 +40,7 @@ def _same_solvers(old: Plan, new: Plan) -> list[tuple[int, int]]:
     return [(before[key], position) for position, key in enumerate(keys(new)) if key in before]
 
 
-def _same_instances(old: Plan, new: Plan) -> Array:
+def same_instances(old: Plan, new: Plan) -> Array:
     def keys(plan: Plan) -> list[object]:
         return [
             (one.identity(plan.datasets), one.block.stop, plan.plugins.get(f"family {one.family}"))

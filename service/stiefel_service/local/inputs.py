@@ -2,9 +2,9 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse
@@ -17,6 +17,7 @@ from stiefel_service.experiments.matrix_files import read_reference
 from stiefel_service.experiments.plan import IN_MEMORY, Dataset
 from stiefel_service.experiments.presets import preset_names, read_preset
 from stiefel_service.experiments.specification import checked_name, read_specification
+from stiefel_service.experiments.suites import SUITES, entered
 from stiefel_service.store.datasets import describe_matrix
 
 Given = Mapping[str, Any] | str | os.PathLike[str]
@@ -24,13 +25,20 @@ Given = Mapping[str, Any] | str | os.PathLike[str]
 _SUFFIXES = [".mtx", ".mtx.gz", ".mtx.bz2", ".tar.gz", ".mat"]
 
 
+class Entrants(NamedTuple):
+    """Who runs a suite. The solvers of plug-in files enter by themselves, unless one of them is named."""
+
+    named: Sequence[Any]
+    plugged_in: Sequence[str]
+
+
 class Inputs:
-    def __init__(self, given: Given, quick: bool, sample: int | None) -> None:
-        self.notes: list[str] = []  # the readers'
+    def __init__(self, given: Given, quick: bool, sample: int | None, entrants: Entrants) -> None:
+        self.notes: list[str] = []  # such as the readers'
         self.files: dict[str, str] = {}  # as a plan has them
         self._read: dict[str, tuple[Dataset, bytes]] = {}  # by path, or by an array's name
         self._directory = Path()
-        self.specification = read_specification(self._document(given), quick, sample)
+        self.specification = read_specification(self._entered(given, entrants), quick, sample)
 
     @property
     def datasets(self) -> list[tuple[Dataset, bytes]]:
@@ -61,6 +69,22 @@ class Inputs:
             self._add(whole, describe_matrix(reference if taken else name, content.matrix), whole)
             self.notes += [f"{location}: {note}" for note in content.notes]
         return self._read[whole][0]
+
+    def _entered(self, given: Given, entrants: Entrants) -> Mapping[str, Any]:
+        if not (isinstance(given, str) and given in SUITES) or Path(given).is_file():
+            if entrants.named:
+                raise InputError(
+                    "solvers",
+                    f"only {' and '.join(SUITES)} take them this way; list them in the specification",
+                )
+            return self._document(given)
+        solvers = self._plain(entrants.named)
+        names = {str(one.get("solver") if isinstance(one, dict) else one).casefold() for one in solvers}
+        solvers += [] if names.intersection(entrants.plugged_in) else entrants.plugged_in
+        if not solvers:
+            return read_preset(given)
+        document, self.notes = entered(given, solvers)
+        return document
 
     def _document(self, given: Given) -> Mapping[str, Any]:
         if isinstance(given, Mapping):

@@ -4,8 +4,9 @@ import dataclasses
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
-from stiefel.catalogue.registry import packaged_plugins
+from stiefel.catalogue.registry import SOLVERS, packaged_plugins
 from stiefel.errors import InputError
 from stiefel.plugins.definitions import capture
 from stiefel.plugins.files import PluginFile
@@ -17,7 +18,7 @@ from stiefel_service.experiments.planning import make_plan
 from stiefel_service.experiments.shelf import Shelf
 from stiefel_service.experiments.standstill import Reason
 from stiefel_service.lab.opening import open_lab, open_store
-from stiefel_service.local.inputs import Given, Inputs
+from stiefel_service.local.inputs import Entrants, Given, Inputs
 from stiefel_service.local.outputs import keep_code, require_room
 from stiefel_service.local.versions import open_version
 from stiefel_service.network import listen
@@ -33,6 +34,7 @@ class LocalRun:
     say: Callable[[str], None]
     workers: int | None = None
     plugins: Sequence[Path] = ()
+    solvers: Sequence[Any] = ()  # for a suite
     quick: bool = False
     sample: int | None = None
     fresh: bool = False
@@ -51,7 +53,9 @@ class LocalRun:
         # Whatever the environment says about a server, this is a run of its own.
         settings = settings.model_copy(update={"database": None, "scheduler": None, "dashboard_url": None})
         with _loaded(settings.plugin) as files:
-            inputs = Inputs(self.specification, self.quick, self.sample)
+            inputs = Inputs(
+                self.specification, self.quick, self.sample, Entrants(self.solvers, _solvers_of(files))
+            )
             plan, plugins = _with_definitions(
                 make_plan(inputs.specification, inputs.find_dataset, settings), files
             )
@@ -59,7 +63,7 @@ class LocalRun:
             shelf = Shelf(plugins)
             if reason := shelf.why_outdated(plan):
                 raise InputError("", reason)
-            require_room(self.out)
+            require_room(self.out, plan)
             if self.dashboard_port:
                 listen("127.0.0.1", self.dashboard_port, "--dashboard-port").close()
             with open_store(settings) as store:
@@ -103,6 +107,10 @@ def _loaded(paths: Sequence[Path]) -> Iterator[tuple[PluginFile, ...]]:
         for digest, plugin in loaded_files().items():
             if digest not in before:
                 unload(plugin)
+
+
+def _solvers_of(files: tuple[PluginFile, ...]) -> list[str]:
+    return [entry.name for entry in SOLVERS if any(entry.source_hash == plugin.digest for plugin in files)]
 
 
 def _with_definitions(plan: Plan, files: tuple[PluginFile, ...]) -> tuple[Plan, tuple[PluginFile, ...]]:

@@ -19,6 +19,7 @@ from stiefel_service.local.outputs import write_outputs
 from stiefel_service.local.running import LocalRun
 from stiefel_service.notebook.results import File, RunResults, TableResults
 from stiefel_service.results.analyses import Analyses
+from stiefel_service.results.league import League
 from stiefel_service.results.tabulated import Absent, Roles, tabulate
 
 
@@ -28,6 +29,7 @@ def run(
     workers: int | None = None,
     *,
     plugins: File | Sequence[File] = (),
+    solvers: Any = (),
     fresh: bool = False,
     quick: bool = False,
     sample: int | None = None,
@@ -37,7 +39,8 @@ def run(
 
     It may use solvers and families that were registered in this process, and arrays as matrices. With `out`, the
     results stay in that directory, and a later call runs only what has changed, unless it is `fresh`. Without
-    `progress`, only exceptions are told.
+    `progress`, only exceptions are told. A suite runs `solvers`, which are names, registered functions or entries as
+    in a specification, and the result's `standings` rank them against the whole catalogue.
     """
 
     def say(message: str) -> None:
@@ -50,6 +53,7 @@ def run(
         say=print if progress and in_notebook() else say if progress else lambda _: None,
         workers=workers,
         plugins=[Path(one) for one in ([plugins] if isinstance(plugins, str | os.PathLike) else plugins)],
+        solvers=solvers if isinstance(solvers, list | tuple) else [solvers],
         quick=quick,
         sample=sample,
         fresh=fresh,
@@ -57,7 +61,7 @@ def run(
     )
     try:
         with local.completed() as (store, stored):
-            remarks = [] if out is None else write_outputs(Analyses(stored), directory)
+            remarks = [] if out is None else write_outputs(Analyses(stored), League.of(stored), directory)
             for remark in [*describe_edits(find_edits(store, stored)), *remarks]:
                 local.say(remark)
             if stored.raised is not None:

@@ -19,7 +19,7 @@ from stiefel_service.analysis.statistics.summary import PRINTED, Grouping
 from stiefel_service.analysis.tables import Table
 from stiefel_service.local.changes import edits_as_table, find_edits
 from stiefel_service.local.directory import open_directory, results_of, version_before, version_table
-from stiefel_service.notebook.shown import Comparison, Plot, Verdict, paragraphs
+from stiefel_service.notebook.shown import Comparison, Plot, Standings, Verdict, paragraphs
 from stiefel_service.results.analyses import Analyses
 from stiefel_service.results.downloads import download, judged, save
 from stiefel_service.results.source import Source
@@ -112,6 +112,10 @@ class RunResults(Results):
     def dataframe(self, **filters: Any) -> Any:
         """A row for each run."""
         return pd.read_parquet(io.BytesIO(self._bytes("results", filters | {"format": "parquet"})))
+
+    def standings(self, **options: Any) -> Standings:
+        """On a suite: the places of these solvers among the whole catalogue, by its shipped counts."""
+        return Standings.model_validate(self._json("standings", options))
 
     def failures(self, limit: int = 1000, **filters: Any) -> Any:
         """The runs that did not end normally, each with its `error` and the `command` that repeats it."""

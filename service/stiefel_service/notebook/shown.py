@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from html import escape
 from typing import Any
 
-from stiefel_service.analysis.statistics import comparison, verdict
+from stiefel_service.analysis.statistics import comparison, standings, verdict
+from stiefel_service.results.league import render_standings
 
 
 def paragraphs(main: Iterable[str], warnings: Iterable[str]) -> str:
@@ -25,6 +26,13 @@ class Verdict(verdict.Verdict):
 
     def _repr_html_(self) -> str:
         return paragraphs([self.sentence], self.warnings)
+
+
+class Standings(standings.Standings):
+    def __repr__(self) -> str:
+        return render_standings(self, "markdown").decode()
+
+    __str__ = _repr_markdown_ = __repr__
 
 
 class Comparison(comparison.Comparison):

@@ -43,9 +43,10 @@ class Analyses:
     def stored(self) -> StoredResults:
         """For what needs more than costs."""
         if not isinstance(self.results, StoredResults):
-            raise InputError(
-                "what", "a table of costs gives only a summary, a profile, a scaling and a verdict"
+            source = (
+                "a table of costs" if isinstance(self.results.metric, Cost) else "besides standings, a suite"
             )
+            raise InputError("what", f"{source} gives only a summary, a profile, a scaling and a verdict")
         return self.results
 
     @property
@@ -60,6 +61,7 @@ class Analyses:
             raise InputError(
                 "metric" if metric else "solved", "is fixed by the columns that the table was read with"
             )
+        self.results.require(metric or self.results.metric)
         return Criterion(metric or self.results.metric, solved or Solved(self._plan.solved), tau)
 
     def summary(

@@ -19,6 +19,8 @@ from stiefel_service.display.file_names import format_of
 from stiefel_service.experiments.plan import format_value
 from stiefel_service.experiments.specification import input_error
 from stiefel_service.results.analyses import Analyses
+from stiefel_service.results.beside_suite import selected
+from stiefel_service.results.league import render_standings, standings_of
 from stiefel_service.results.looks import LOOKS, FigureLook, TableLook
 from stiefel_service.results.paper_tables import paper_table
 from stiefel_service.results.report import render_report
@@ -96,6 +98,10 @@ def verdict(analyses: Analyses, criterion: Criterion, *, format: Literal["json"]
     return analyses.verdict(criterion).model_dump_json().encode()
 
 
+def standings(analyses: Analyses, criterion: Criterion, *, format: TableFormat = "json") -> bytes:
+    return render_standings(standings_of(analyses, criterion), format)
+
+
 def report(analyses: Analyses, criterion: Criterion, *, format: Literal["html"] = "html") -> bytes:
     return render_report(analyses, criterion)
 
@@ -112,7 +118,7 @@ def failures(
 
 
 _DOWNLOADS: list[Callable[..., bytes | Iterator[bytes]]] = [
-    results, summary, profile, scaling, convergence, verdict, report, failures
+    results, summary, profile, scaling, convergence, verdict, standings, report, failures
 ]  # fmt: skip
 
 
@@ -136,7 +142,10 @@ def download(source: Source, what: str, asked: Mapping[str, Any]) -> Iterator[by
     looks = [LOOKS[what].read(source.plan, asked)] if what in LOOKS else []
     taken = {*options, *(key for look in looks for key in look.query_keys(source.plan).values())}
     rest = {key: value for key, value in asked.items() if key not in taken}
-    arguments = judged(source, rest) if "criterion" in parameters else [Analyses(filtered(source, rest))]
+    if "criterion" in parameters:
+        arguments: Sequence[Any] = judged(source, rest, ranked=what == "standings")
+    else:
+        arguments = [Analyses(filtered(source, rest))]
     made = by_name[what](
         *arguments, *looks, **{key: _checked(key, value, parameters[key]) for key, value in options.items()}
     )
@@ -150,7 +159,7 @@ def save(source: Source, what: str, file: Path, asked: Mapping[str, Any]) -> Non
         stream.writelines(chunks)
 
 
-def judged(source: Source, asked: Mapping[str, Any]) -> tuple[Analyses, Criterion]:
+def judged(source: Source, asked: Mapping[str, Any], ranked: bool = False) -> tuple[Analyses, Criterion]:
     """What does not choose the criterion in `asked` is a filter."""
     keys = _Judging.model_fields.keys() - ["tau"] * source.filters_by_tau(asked.get("solved"))
     chosen = {key: value for key, value in asked.items() if key in keys}
@@ -160,11 +169,13 @@ def judged(source: Source, asked: Mapping[str, Any]) -> tuple[Analyses, Criterio
         judging = _Judging.model_validate(chosen)
     except ValidationError as error:
         raise input_error(error.errors()[0]) from None
-    analyses = Analyses(filtered(source, {key: value for key, value in asked.items() if key not in keys}))
+    analyses = Analyses(
+        filtered(source, {key: value for key, value in asked.items() if key not in keys}, ranked)
+    )
     return analyses, analyses.criterion(**vars(judging))
 
 
-def filtered(source: Source, filters: Mapping[str, Any]) -> Source:
+def filtered(source: Source, filters: Mapping[str, Any], ranked: bool = False) -> Source:
     """Each filter is a value, or a list of those to admit."""
 
     def texts(given: Any) -> Sequence[str]:
@@ -172,7 +183,7 @@ def filtered(source: Source, filters: Mapping[str, Any]) -> Source:
         values = given if isinstance(given, list | tuple | set | range) else [given]
         return [format_value(one.item() if hasattr(one, "item") else one) for one in values]
 
-    return source.narrowed({key: texts(given) for key, given in filters.items()}) if filters else source
+    return selected(source, {key: texts(given) for key, given in filters.items()}, ranked)
 
 
 def _checked(key: str, value: Any, parameter: inspect.Parameter) -> Any:

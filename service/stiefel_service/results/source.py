@@ -43,6 +43,9 @@ class Source(ABC):
         """What a table or a figure must say wherever it is shown. `timed` says that it shows times."""
         return []
 
+    def require(self, metric: Metric | Cost) -> None:  # noqa: B027
+        """Raises InputError for a metric that these results lack."""
+
     def costing(self, metric: str) -> tuple["Source", str | None]:
         """The source to use for this metric, and the name to ask it for."""
         return self, metric

@@ -40,12 +40,8 @@ def compare_values(runs: Runs, tau: float) -> Values | None:
     runs = runs.select(np.flatnonzero(np.isfinite(runs.measures["zeros"]).any(axis=1)))
     if not len(runs.problem):
         return None
-    fun = runs.measures["fun"]
-    best = np.fmin.reduce(fun, axis=1, keepdims=True)
-    fall = np.fmax.reduce(runs.measures["initial_fun"], axis=1, keepdims=True) - best
-    excess = np.where(np.isnan(fun), np.inf, fun - best)
-    size = np.fmax(abs(best), _LEAST_SIZE * fall)
-    evidence = Evidence.with_costs(runs, excess / np.where(size > 0, size, 1.0))
+    excess, relative = _above_lowest(runs)
+    evidence = Evidence.with_costs(runs, relative)
     gaps, labels = evidence.costs, runs.labels
     standings = [
         ValueStanding(solver=label, lowest=np.count_nonzero(gap <= tau), excess=_mean(column))
@@ -59,6 +55,20 @@ def compare_values(runs: Runs, tau: float) -> Values | None:
     )
     standings.sort(key=lambda one: -one.lowest)
     return Values(instances=evidence.instances, draws=evidence.draws, solvers=standings, tests=tests)
+
+
+def ends_lowest(runs: Runs, tau: float) -> Array:
+    return _above_lowest(runs)[1] <= tau
+
+
+def _above_lowest(runs: Runs) -> tuple[Array, Array]:
+    """How far each run ended above its instance's lowest value, and that relative to the value's size."""
+    fun = runs.measures["fun"]
+    best = np.fmin.reduce(fun, axis=1, keepdims=True)
+    fall = np.fmax.reduce(runs.measures["initial_fun"], axis=1, keepdims=True) - best
+    excess = np.where(np.isnan(fun), np.inf, fun - best)
+    size = np.fmax(abs(best), _LEAST_SIZE * fall)
+    return excess, excess / np.where(size > 0, size, 1.0)
 
 
 def _mean(excess: Array) -> float | None:

@@ -63,7 +63,7 @@ class Verdict(BaseModel):
 def make_verdict(runs: Runs, criterion: Criterion, warnings: Sequence[str] = ()) -> Verdict:
     evidence, labels = Evidence.of(runs, criterion), runs.labels
     costs, cluster = evidence.costs, evidence.cluster
-    order, tests = _ranked(evidence, labels)
+    order, tests = ranked(evidence, labels)
     solved = np.isfinite(costs).sum(axis=0)
     standings = [
         Standing(
@@ -103,7 +103,7 @@ def make_verdict(runs: Runs, criterion: Criterion, warnings: Sequence[str] = ())
     )
 
 
-def _ranked(evidence: Evidence, labels: list[str]) -> tuple[list[int], list[PairedTest]]:
+def ranked(evidence: Evidence, labels: list[str]) -> tuple[list[int], list[PairedTest]]:
     """The solvers' positions, the leader's first, and the tests of all pairs in that order.
 
     Mean rank alone would let many narrow wins lead a solver whose few wide losses lose the test.

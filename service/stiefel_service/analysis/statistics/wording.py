@@ -1,7 +1,7 @@
 """A verdict in words, which say what its tests say and no more."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from stiefel_service.analysis.runs import Criterion
 from stiefel_service.analysis.statistics.evidence import Evidence, counted
@@ -39,6 +39,41 @@ def verdict_sentence(
         counts = f"{whole}, {_counts(standings)}."
         parts = [*_no_clear_lead(standings, tests, evidence, criterion), counts]
     return " ".join([*parts, f"Solved means that a run {criterion.meaning}."])
+
+
+def place_sentence(
+    one: Standing,
+    places: Mapping[str, int],
+    tests: list[PairedTest],
+    evidence: Evidence,
+    criterion: Criterion,
+) -> str:
+    """`places` has the leader first."""
+    label, leader = one.solver, next(iter(places))
+    if not one.solved:
+        return f"{label} solved none of {evidence.extent}."
+    parts = [
+        f"{label} takes place {places[label]} of {len(places)} in {criterion.metric.words}, "
+        f"and solved {one.solved:,} of {evidence.extent}."
+    ]
+    if label != leader and one.ratio is not None:
+        parts.append(f"It follows {leader}{describe_ratio(one, 'cost', evidence.instances)}.")
+    if not tests:
+        return parts[0]
+    if evidence.draws < fewest_draws(len(tests)):
+        return " ".join(
+            [*parts, f"To confirm a place, a test needs {fewest_draws(len(tests))} independent draws."]
+        )
+    winners = {other: test.winner for test in tests if label in test.solvers for other in test.solvers}
+    del winners[label]
+    level = [other for other, winner in winners.items() if winner is None]
+    beaten = sum(winner == label for winner in winners.values())
+    found = [
+        f"clearly ahead of {counted(beaten, 'solver')}",
+        f"clearly behind {len(winners) - beaten - len(level)}",
+        *([f"not clearly different from {_listed(level)}"] if level else []),
+    ]
+    return " ".join([*parts, f"It is {', '.join(found[:-1])}{',' * bool(level)} and {found[-1]}."])
 
 
 def value_sentence(values: Values, cheapest: str | None) -> str:

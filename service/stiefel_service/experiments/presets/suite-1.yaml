@@ -1,0 +1,107 @@
+# Fixed for ever: published standings rest on every line. Problems come in sixes, which are a family's easier
+# setting in three rising sizes, and then its harder setting in three.
+description: >-
+  The standard suite of smooth problems: 16 families in three sizes, well and badly conditioned. Run it with
+  --plugin to rank your solver against the whole catalogue.
+problems:
+  - {family: balogh, grid: {n: 30, p: 10, minima: random}}
+  - {family: balogh, grid: {n: 60, p: 25, minima: random}}
+  - {family: balogh, grid: {n: 120, p: 50, minima: random}}
+  - {family: balogh, grid: {n: 300, p: 2, minima: random}}
+  - {family: balogh, grid: {n: 1000, p: 3, minima: random}}
+  - {family: balogh, grid: {n: 3000, p: 4, minima: random}}
+  - {family: brockett, grid: {n: 50, p: 4, eta: 1.2, zeta: 1.2, beta: 0}}
+  - {family: brockett, grid: {n: 200, p: 8, eta: 1.2, zeta: 1.2, beta: 0}}
+  - {family: brockett, grid: {n: 1000, p: 10, eta: 1.2, zeta: 1.2, beta: 0}}
+  - {family: brockett, grid: {n: 50, p: 4, eta: 1.05, zeta: 1.05, beta: 2}}
+  - {family: brockett, grid: {n: 200, p: 8, eta: 1.05, zeta: 1.05, beta: 2}}
+  - {family: brockett, grid: {n: 1000, p: 10, eta: 1.05, zeta: 1.05, beta: 2}}
+  - {family: brockett-dense, grid: {n: 50, p: 1}}
+  - {family: brockett-dense, grid: {n: 200, p: 1}}
+  - {family: brockett-dense, grid: {n: 1000, p: 1}}
+  - {family: brockett-dense, grid: {n: 50, p: 4}}
+  - {family: brockett-dense, grid: {n: 200, p: 6}}
+  - {family: brockett-dense, grid: {n: 1000, p: 8}}
+  - {family: correlation, grid: {n: 40, rank: 4, model: ex3, perturbation: 0.1}}
+  - {family: correlation, grid: {n: 100, rank: 8, model: ex3, perturbation: 0.1}}
+  - {family: correlation, grid: {n: 250, rank: 15, model: ex3, perturbation: 0.1}}
+  - {family: correlation, grid: {n: 40, rank: 4, model: ex2, weights: random}}
+  - {family: correlation, grid: {n: 100, rank: 8, model: ex2, weights: random}}
+  - {family: correlation, grid: {n: 250, rank: 15, model: ex2, weights: random}}
+  - {family: eigenspace, grid: {n: 100, p: 4, density: 0.05}}
+  - {family: eigenspace, grid: {n: 500, p: 8, density: 0.01}}
+  - {family: eigenspace, grid: {n: 2500, p: 8, density: 0.002}}
+  - {family: eigenspace, grid: {n: 50, p: 4}}
+  - {family: eigenspace, grid: {n: 200, p: 8}}
+  - {family: eigenspace, grid: {n: 1000, p: 10}}
+  - {family: heterogeneous, grid: {n: 40, p: 4, noise: 0}}
+  - {family: heterogeneous, grid: {n: 100, p: 8, noise: 0}}
+  - {family: heterogeneous, grid: {n: 250, p: 10, noise: 0}}
+  - {family: heterogeneous, grid: {n: 40, p: 4, noise: 0.1}}
+  - {family: heterogeneous, grid: {n: 100, p: 8, noise: 0.1}}
+  - {family: heterogeneous, grid: {n: 250, p: 10, noise: 0.1}}
+  - {family: ica, grid: {n: 4, samples: 1000, sources: laplace}}
+  - {family: ica, grid: {n: 8, samples: 2000, sources: laplace}}
+  - {family: ica, grid: {n: 16, samples: 3000, sources: laplace}}
+  - {family: ica, grid: {n: 4, samples: 1000, sources: graded}}
+  - {family: ica, grid: {n: 8, samples: 2000, sources: graded}}
+  - {family: ica, grid: {n: 16, samples: 3000, sources: graded}}
+  - {family: inhomogeneous, grid: {n: 40, p: 4, case: 2}}
+  - {family: inhomogeneous, grid: {n: 150, p: 8, case: 2}}
+  - {family: inhomogeneous, grid: {n: 600, p: 10, case: 2}}
+  - {family: inhomogeneous, grid: {n: 40, p: 4, case: 1}}
+  - {family: inhomogeneous, grid: {n: 150, p: 8, case: 1}}
+  - {family: inhomogeneous, grid: {n: 600, p: 10, case: 1}}
+  - {family: joint-diagonalization, grid: {n: 8, p: 8, count: 20, noise: 0.01}}
+  - {family: joint-diagonalization, grid: {n: 16, p: 16, count: 20, noise: 0.01}}
+  - {family: joint-diagonalization, grid: {n: 32, p: 32, count: 20, noise: 0.01}}
+  - {family: joint-diagonalization, grid: {n: 8, p: 8, count: 3, noise: 0.1}}
+  - {family: joint-diagonalization, grid: {n: 16, p: 16, count: 3, noise: 0.1}}
+  - {family: joint-diagonalization, grid: {n: 32, p: 32, count: 3, noise: 0.1}}
+  - {family: kohn-sham, grid: {system: h2, cutoff: 1.5, orbitals: real}}
+  - {family: kohn-sham, grid: {system: h2o, cutoff: 2, orbitals: real}}
+  - {family: kohn-sham, grid: {system: sih4, cutoff: 3, orbitals: real}}
+  - {family: kohn-sham, grid: {system: qdot, cutoff: 1, orbitals: real}}
+  - {family: kohn-sham, grid: {system: co2, cutoff: 1.5, orbitals: real}}
+  - {family: kohn-sham, grid: {system: hnco, cutoff: 2, orbitals: real}}
+  - {family: max-cut, grid: {n: 60, rank: 10, degree: 20, edges: unit}}
+  - {family: max-cut, grid: {n: 250, rank: 16, degree: 20, edges: unit}}
+  - {family: max-cut, grid: {n: 1000, rank: 24, degree: 20, edges: unit}}
+  - {family: max-cut, grid: {n: 60, rank: 10, degree: 3, edges: signed}}
+  - {family: max-cut, grid: {n: 250, rank: 16, degree: 3, edges: signed}}
+  - {family: max-cut, grid: {n: 1000, rank: 24, degree: 3, edges: signed}}
+  - {family: nonlinear-eigen, grid: {n: 100, p: 4, alpha: 1}}
+  - {family: nonlinear-eigen, grid: {n: 400, p: 8, alpha: 1}}
+  - {family: nonlinear-eigen, grid: {n: 2000, p: 10, alpha: 1}}
+  - {family: nonlinear-eigen, grid: {n: 100, p: 4, alpha: 0.001}}
+  - {family: nonlinear-eigen, grid: {n: 400, p: 8, alpha: 0.001}}
+  - {family: nonlinear-eigen, grid: {n: 2000, p: 10, alpha: 0.001}}
+  - {family: procrustes, grid: {n: 30, p: 2}}
+  - {family: procrustes, grid: {n: 100, p: 2}}
+  - {family: procrustes, grid: {n: 300, p: 2}}
+  - {family: procrustes, grid: {n: 30, p: 6}}
+  - {family: procrustes, grid: {n: 100, p: 10}}
+  - {family: procrustes, grid: {n: 300, p: 15}}
+  - {family: quadratic, grid: {n: 50, p: 4, alpha: 1}}
+  - {family: quadratic, grid: {n: 200, p: 8, alpha: 1}}
+  - {family: quadratic, grid: {n: 1000, p: 10, alpha: 1}}
+  - {family: quadratic, grid: {n: 50, p: 4, alpha: 0.01}}
+  - {family: quadratic, grid: {n: 200, p: 8, alpha: 0.01}}
+  - {family: quadratic, grid: {n: 1000, p: 10, alpha: 0.01}}
+  - {family: tensor-diagonalization, grid: {n: 10, p: 2}}
+  - {family: tensor-diagonalization, grid: {n: 20, p: 3}}
+  - {family: tensor-diagonalization, grid: {n: 40, p: 4}}
+  - {family: tensor-diagonalization, grid: {n: 8, p: 8}}
+  - {family: tensor-diagonalization, grid: {n: 16, p: 16}}
+  - {family: tensor-diagonalization, grid: {n: 30, p: 30}}
+  - {family: varimax, grid: {n: 40, p: 4, noise: 0.1}}
+  - {family: varimax, grid: {n: 200, p: 10, noise: 0.1}}
+  - {family: varimax, grid: {n: 600, p: 20, noise: 0.1}}
+  - {family: varimax, grid: {n: 40, p: 4, noise: 1}}
+  - {family: varimax, grid: {n: 200, p: 10, noise: 1}}
+  - {family: varimax, grid: {n: 600, p: 20, noise: 1}}
+solvers: [auto]
+seeds: 5
+draws: independent
+stop: {rtol: 1e-6, max_iterations: 3000, max_seconds: 300}
+quick: {seeds: 1, sample: 12}

@@ -1,0 +1,165 @@
+"""An experiment's runs beside the catalogue's shipped ones, as a source for the analyses."""
+
+import dataclasses
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from stiefel import Status
+from stiefel.errors import InputError
+from stiefel.linalg.arrays import Array
+from stiefel_service.analysis.runs import Cost, Metric, Runs
+from stiefel_service.analysis.statistics.evidence import counted
+from stiefel_service.analysis.statistics.standings import common_ground, preferring
+from stiefel_service.experiments.identity import same_instances
+from stiefel_service.experiments.rows import option_columns
+from stiefel_service.experiments.suites import KINDS, SUITES, problems_of_kind, suite_of, suite_plan
+from stiefel_service.results.shipped import OF_A_RUN, OF_AN_INSTANCE, read_shipped
+from stiefel_service.results.source import Query, Source
+from stiefel_service.results.stored import StoredResults
+from stiefel_worker.messages import KILLED
+
+_SAME_START = 1e-8  # relative; another BLAS moves f(x0) by rounding, and another draw by far more
+_NAMED = 3  # families in a note
+_MEASURES = [*OF_A_RUN, *OF_AN_INSTANCE]
+
+
+class BesideSuite(Source):
+    """It has no times at all, since the shipped runs have none. A run made here replaces its shipped twin."""
+
+    metric = Metric.NFEV
+
+    def __init__(self, suite: str, own: StoredResults | None = None, query: Query | None = None) -> None:
+        plan = suite_plan(suite)
+        self.suite, self._own, self._shipped = suite, own, read_shipped(suite)
+        self.newcomers = own.plan.labels if own else []
+        entrants = own.plan.solvers if own else []
+        rivals = {
+            k: dataclasses.replace(one, label=one.label + " (shipped)" * (one.label in self.newcomers))
+            for k, one in enumerate(self._shipped.solvers)
+            if all((one.solver, one.options) != (mine.solver, mine.options) for mine in entrants)
+        }
+        self._rivals = list(rivals)
+        if own:
+            self._there, self._here = same_instances(own.plan, plan)
+            plan = dataclasses.replace(plan, plugins=own.plan.plugins, files=own.plan.files)
+            if not len(self._here):
+                raise InputError("against", _NOT_A_SUITE.format(suite))
+        plan = dataclasses.replace(plan, solvers=[*entrants, *rivals.values()])
+        query = query or {}
+        super().__init__(suite, plan, {key: texts for key, texts in query.items() if key not in KINDS})
+        for key in query.keys() & KINDS.keys():
+            wanted = {k for value in query[key] for k in problems_of_kind(suite, key, value)}
+            before = self.selection.problems
+            problems = sorted(wanted if before is None else wanted.intersection(before))
+            self.selection = dataclasses.replace(self.selection, problems=problems)
+        # Unless families are asked for, those that most of the catalogue cannot take stay out of a ranking.
+        takers = (self._shipped.status[:: len(plan.seed_values)] >= 0).mean(axis=1)
+        self._general = np.flatnonzero((takers > 0.5) | ("family" in query)).tolist()
+
+    @property
+    def may_be_regularized(self) -> bool:
+        return self.plan.may_be_regularized
+
+    def narrowed(self, query: Query) -> "BesideSuite":
+        return BesideSuite(self.suite, self._own, query)
+
+    def require(self, metric: Metric | Cost) -> None:
+        if metric.is_time:
+            raise InputError(
+                "metric",
+                "the catalogue's times are not shipped, since they hold for one machine only; run the rivals here "
+                "with `stiefel run --solver`, and ask for that experiment's own verdict or profile",
+            )
+
+    def entries(self, measures: Sequence[str]) -> Runs:
+        """Every run selected, on the instances that the newcomers have finished. Not every solver takes each."""
+        runs = super().runs(measures)
+        own = [label for label in runs.labels if label in self.newcomers]
+        return runs.select(np.flatnonzero(runs.select(labels=own).done.all(axis=1))) if own else runs
+
+    def runs(self, measures: Sequence[str]) -> Runs:
+        entries = self.entries(measures)
+        if self.selection.solvers:  # one that was asked for stays, and the instances give way
+            return preferring(entries.complete(), self._general)
+        return common_ground(entries, self._general)
+
+    def runs_by_kind(self, measures: Sequence[str]) -> dict[str, Runs]:
+        """For each size, setting and family that has any."""
+        kinds = {value: problems_of_kind(self.suite, key, value) for key in KINDS for value in KINDS[key]}
+        for k, problem in enumerate(self.plan.problems):
+            kinds.setdefault(problem.family, []).append(k)
+        entries = self.entries(measures)
+        found = {
+            kind: common_ground(preferring(entries, problems), self._general)
+            for kind, problems in kinds.items()
+            if np.isin(entries.problem, problems).any()
+        }
+        return {kind: runs for kind, runs in found.items() if runs.labels}
+
+    def warnings(self) -> list[str]:
+        if self._own is None:
+            return []
+        runs, differs = self._own_runs
+        shared, whole, foreign = len(self._here), self.plan.instance_count, self._own.plan.instance_count
+        by_clock = int(runs.ended(Status.MAX_SECONDS, KILLED).sum())
+        applying = {
+            f"The experiment has {shared:,} of the {whole:,} instances of {self.suite}.": shared < whole,
+            f"{foreign - shared:,} of its instances are not in {self.suite}, and are left out.": shared
+            < foreign,
+            f"{counted(int(differs.sum()), 'instance')} started from another value than in the shipped runs, and "
+            "are left out. This installation draws other problems from the same seeds.": differs.any(),
+            f"{counted(by_clock, 'run')} ended at the time limit, which a faster machine might not reach.": by_clock,
+        }
+        return [*self._own.warnings(), *(warning for warning, applies in applying.items() if applies)]
+
+    def footnotes(self, timed: bool) -> list[str]:
+        left_out = np.setdiff1d(self.entries([]).problem, self.runs([]).problem)
+        families = list(dict.fromkeys(self.plan.problems[k].family for k in left_out))
+        which = ", ".join(families) if len(families) <= _NAMED else f"{len(left_out)} problems"
+        notes = [f"left out, since not all solvers can take them: {which}"]
+        return notes * bool(families) + (self._own.footnotes(timed=False) if self._own else [])
+
+    @cached_property
+    def _own_runs(self) -> tuple[Runs, Array]:
+        """On the suite's instances, and for each of those whether it turned out to be another problem."""
+        assert self._own is not None
+        runs = self._own.runs(_MEASURES).select(self._there)
+        shipped = np.fmin.reduce(self._shipped.measures["initial_fun"][self._here], axis=1, keepdims=True)
+        gap = abs(runs.measures["initial_fun"] - shipped)
+        return runs, (gap > _SAME_START * np.maximum(abs(shipped), 1.0)).any(axis=1)
+
+    def _columns(self, measures: Sequence[str]) -> tuple[Array, dict[str, Array]]:
+        count, shape = len(self.newcomers), (self.plan.instance_count, len(self.plan.solvers))
+        status, values = np.full(shape, -1, np.int8), {name: np.full(shape, np.nan) for name in measures}
+        known = values.keys() & _MEASURES
+        status[:, count:] = self._shipped.status[:, self._rivals]
+        for name in known:
+            values[name][:, count:] = self._shipped.measures[name][:, self._rivals]
+        if self._own:
+            runs, differs = self._own_runs
+            status[self._here[~differs], :count] = runs.status[~differs]
+            for name in known:
+                values[name][self._here[~differs], :count] = runs.measures[name][~differs]
+        return status.ravel(), {name: table.ravel() for name, table in values.items()}
+
+
+_NOT_A_SUITE = (
+    "this experiment does not run the instances of {}; start from that preset, and change only its solvers"
+)
+
+
+def selected(source: Source, query: Query, ranked: bool = False) -> Source:
+    """`against` in the query names a suite to put beside an experiment. To be `ranked`, it needs one."""
+    if not isinstance(source, StoredResults):
+        return source.narrowed(query) if query else source
+    is_filter = "against" in option_columns(source.plan)
+    suites = [] if is_filter else query.get("against", [])
+    if not (suites or ranked):
+        return source.narrowed(query) if query else source
+    if (suite := suites[-1] if suites else suite_of(source.plan)) is None:
+        raise InputError("what", _NOT_A_SUITE.format(" or ".join(SUITES)))
+    return BesideSuite(
+        suite, source, {key: texts for key, texts in query.items() if is_filter or key != "against"}
+    )
