@@ -20,6 +20,7 @@ _MOST_FACTORIZED = (
 )
 _CG_ACCURACY = 1e-4
 _DROPPED = 1e-4, 1e-2  # of the error; the second may cost the point its accuracy
+_FILLINGS = 4  # one is the rule, but an entry that is filled in can disturb a third column
 _NEGLIGIBLE = 1e-8  # Huang and Si's limit for an eigenvalue of the constraints' Gram matrix
 
 
@@ -31,23 +32,33 @@ def orthonormal_on_support(manifold: Manifold, Y: Array, error: float) -> Array 
     """
     for share in _DROPPED:
         free = np.abs(Y) > share * error
-        if (X := _orthonormalized(np.where(free, Y, 0.0), free, manifold.rounding)) is not None:
+        X = _orthonormalized(np.where(free, Y, 0.0), free, manifold.rounding)
+        if _is_feasible(X, manifold.rounding):
             return X
     return None
 
 
 def with_most_zeros(manifold: Manifold, Y: Array) -> Array:
-    """Y's polar factor, with Y's zeros restored from the smallest entry up, as long as it stays feasible."""
-    X = manifold.project(Y)
-    filled = np.flatnonzero(Y == 0)
-    filled = filled[np.argsort(np.abs(X.flat[filled]))]
-    # A change D in X changes XᵀX by at most 2‖D‖.
-    X.flat[filled[2 * np.sqrt(np.cumsum(X.flat[filled] ** 2)) < FEASIBLE / 2]] = 0.0
-    return X
+    """A point of the manifold near Y, where Y's zeros allow none. The polar factor would fill in nearly all of them.
+
+    A column that stays oblique to another gets one entry more, in the row where that other one is largest.
+    """
+    X, free, peaks = Y, Y != 0, np.abs(Y).argmax(axis=0)
+    for _ in range(_FILLINGS):
+        X = _orthonormalized(X, free, manifold.rounding)
+        if _is_feasible(X, manifold.rounding):
+            return X
+        other, column = np.nonzero(np.abs(np.triu(gram_defect(X), 1)) > FEASIBLE / len(peaks))
+        free[peaks[other], column] = True
+    return manifold.project(Y)
 
 
-def _orthonormalized(X: Array, free: Array, rounding: float) -> Array | None:
-    """By Levenberg and Marquardt's steps on the free entries."""
+def _is_feasible(X: Array, rounding: float) -> bool:
+    return norm(gram_defect(X)) < max(FEASIBLE, rounding)
+
+
+def _orthonormalized(X: Array, free: Array, rounding: float) -> Array:
+    """As nearly as Levenberg and Marquardt's steps on the free entries get."""
     Z, damping = gram_defect(X), _DAMPING
     for _ in range(_NEWTON_STEPS):
         if (defect := norm(Z)) <= rounding or damping > _HOPELESS:
@@ -57,7 +68,7 @@ def _orthonormalized(X: Array, free: Array, rounding: float) -> Array | None:
             X, Z = trial, next_Z
         else:
             damping *= 10
-    return X if norm(Z) < max(FEASIBLE, rounding) else None
+    return X
 
 
 def _coefficients(X: Array, free: Array, R: Array, damping: float) -> Array:

@@ -4,6 +4,7 @@ import scipy.linalg
 from tests.solvers.sparse_cases import linear_problem, near
 
 import stiefel
+from stiefel.steps import support
 from stiefel.steps.support import SupportProjection, orthonormal_on_support, with_most_zeros
 
 
@@ -28,15 +29,20 @@ def test_a_sparse_matrix_near_the_manifold_keeps_its_zeros_where_the_polar_facto
     assert np.linalg.norm(found - Y) <= np.linalg.norm(X - Y)
 
 
-def test_the_last_resort_fills_in_only_the_zeros_that_orthogonality_needs():
-    Y = np.eye(4, 3)
-    Y[0, 1], Y[1, 2] = (
-        1e-9,
-        1e-9,
-    )  # the polar factor has about ∓1e-9/2 in these places and their mirror images
-    X = with_most_zeros(stiefel.Stiefel(4, 3), Y)
-    assert np.array_equal(X != 0, np.eye(4, 3) + np.eye(4, 3, 1) + np.eye(4, 3, -1) * [1, 1, 0])
+def test_the_last_resort_fills_in_one_zero_for_two_columns_that_stay_oblique(monkeypatch):
+    monkeypatch.setattr(support, "_NEWTON_STEPS", 3)  # too few, as forty can be among crowded modes
+    Y = np.kron(np.eye(3), np.full((4, 1), 0.5))
+    Y = np.vstack([Y, [1e-4, 1e-4, 0]])  # the polar factor fills in eight zeros
+    assert orthonormal_on_support(stiefel.Stiefel(13, 3), Y, 0.0) is None
+    X = with_most_zeros(stiefel.Stiefel(13, 3), Y)
+    assert np.count_nonzero(X[Y == 0]) == 1
     assert np.linalg.norm(X.T @ X - np.eye(3)) < 1e-12
+    assert np.linalg.norm(X - Y) < 2e-4
+
+
+def test_the_last_resort_reaches_the_manifold_from_anywhere():
+    X = with_most_zeros(stiefel.Stiefel(3, 2), np.array([[1.0, 1], [0, 0], [0, 0]]))
+    assert np.linalg.norm(X.T @ X - np.eye(2)) < 1e-12
 
 
 def test_zeros_that_no_orthonormal_matrix_has_give_none():
