@@ -77,6 +77,10 @@ class Objective:
         """An iterate at which the solver needs no gradient. Under a regulariser, the driver gets its own."""
         return self.manifold.point(X, 0.0, np.zeros_like(X), exact=False)
 
+    def slope_of_h(self, point: Point) -> float:
+        """The length of the regulariser's shortest subgradient."""
+        return norm(self.regularizer.subgradient(point.x, 1 / self.lipschitz))
+
     def euclidean_hessian(self, point: Point, V: Array) -> Array:
         """∇²f[V], by a finite difference where the problem has no Hessian."""
         if self.problem.hessian is not None:

@@ -105,6 +105,25 @@ def _row_norms(X: Array) -> Array:
     return norms
 
 
+class Multiple(Regularizer):
+    """c · h."""
+
+    def __init__(self, h: Regularizer, c: float) -> None:
+        self._h, self._c = h, c
+
+    def value(self, X: Array) -> float:
+        return self._c * self._h.value(X)
+
+    def prox(self, Z: Array, t: float) -> Array:
+        return self._h.prox(Z, self._c * t)
+
+    def derivative(self, Z: Array, t: float, Y: Array) -> Derivative:
+        return self._h.derivative(Z, self._c * t, Y)
+
+    def subgradient(self, X: Array, t: float) -> Array:
+        return self._c * self._h.subgradient(X, t)
+
+
 class OwnRegularizer(Regularizer):
     """A user's two functions, checked. Each gets a copy, which it may overwrite."""
 
