@@ -45,12 +45,12 @@ def register_solver(name: str) -> Callable[[Definition], Definition]:
         def algorithm(objective: Objective, start: Point, **options: Any) -> Iterator[Point]:
             problem = _CountedProblem(objective, start)
             arguments = [problem, objective.manifold.unpack(start.x.copy())]
-            arguments += [lambda X: objective.report(problem.point_at(X))] * reports
+            arguments += [lambda X: objective.report(problem.iterate(X))] * reports
             returned = function(*arguments, **options)
             if returned is None and not reports:
                 raise InputError("solver", f"{name!r} gave no iterate; `yield X` after each step")
             yield from map(
-                problem.point_at,
+                problem.iterate,
                 returned if isinstance(returned, Iterator) else [returned] * (returned is not None),
             )
 
@@ -100,6 +100,13 @@ class _CountedProblem(Problem):
         if not np.array_equal(X, self._last.x):
             self._last = self._objective.evaluate(X)
         return self._last
+
+    def iterate(self, given: object) -> Point:
+        """Under a regulariser the driver evaluates it for itself, outside the count, as for a built-in solver."""
+        X = self._packed(given)
+        if self.regularizer is None or np.array_equal(X, self._last.x) or not np.isfinite(X).all():
+            return self.point_at(given)
+        return self._objective.unevaluated(X)
 
     def _answer(self, X: object) -> tuple[float, Any]:
         point = self.point_at(X)

@@ -21,17 +21,17 @@ def stationarity(h: Regularizer, X: Array, G: Array, lipschitz: float) -> float:
 
 
 def lipschitz_of(problem: Problem, h: Regularizer) -> float:
-    """The problem's own L, or an estimate at a fixed point, so that it depends on no solver and on no start.
+    """The problem's own L, or an estimate at a fixed point, so that it depends on no solver and on no start."""
+    return problem.lipschitz or estimated_lipschitz(problem, h) or 1.0
 
-    The manifold bends, so a slope acts as a curvature too. That gives a linear f its L.
-    """
-    if problem.lipschitz is not None:
-        return problem.lipschitz
+
+def estimated_lipschitz(problem: Problem, h: Regularizer, near: Array | None = None) -> float:
+    """The manifold bends, so a slope acts as a curvature too. That gives a linear f its L."""
     manifold, rng = problem.manifold, np.random.default_rng(_PROBING_SEED)
-    X = manifold.random_point(rng)
+    X = manifold.random_point(rng) if near is None else near
     G = ask_oracle(problem, X)[1]
     of_f = _largest(norm(G) / manifold.radius, _curvature(problem, X, G, rng.standard_normal(X.shape)))
-    return _largest(of_f, norm(h.subgradient(X, 1 / (of_f or 1.0))) / manifold.radius) or 1.0
+    return _largest(of_f, norm(h.subgradient(X, 1 / (of_f or 1.0))) / manifold.radius)
 
 
 def _curvature(problem: Problem, X: Array, G: Array, D: Array) -> float:

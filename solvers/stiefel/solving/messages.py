@@ -52,6 +52,13 @@ REGULARIZED_MESSAGES = MESSAGES | {
 }
 
 
+def describe_lost_step(lipschitz: float, local: float) -> str:
+    return (
+        f"L is {lipschitz:.0e}, far above the curvature here, so rounding hides the proximal step; "
+        f"go on from this x with lipschitz={local:.0e}."
+    )
+
+
 def describe_minimum(minimum: Minimum, floor: float) -> str:
     if minimum.by_rounding:
         kind = "with directions in which f looks flat" if minimum.flat else "with positive curvature"

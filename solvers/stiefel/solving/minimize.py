@@ -49,7 +49,8 @@ def minimize(
     `auto` when no tolerance is given. Otherwise success means ``kkt <= max(atol, rtol * kkt(x0))``, where
     rtol is 1e-6 and atol 0 unless given, or a kkt at rounding level. `xtol`, `ftol` and `window` switch on
     the papers' stall rules. With a regulariser, `fun` includes it, `kkt` is the length of a proximal gradient step
-    over its size, and nothing can be verified.
+    over its size, and nothing can be verified. Given no tolerance, `auto` then also brings kkt below a thousandth of
+    the slopes of f and of the regulariser at its answer.
 
     With several `starts`, the first is `x0` if there is one, and the result is the lowest run.
 
@@ -71,9 +72,11 @@ def minimize(
         with inside("options"):
             settings = entry.parameters.validate(options)
     entry.require(problem.traits, settings, "this problem")
+    is_left_open = entry.takes_help and rtol is atol is xtol is ftol is None
     if verify is None:
-        verify = entry.takes_help and problem.regularizer is None and rtol is atol is xtol is ftol is None
-    if rtol is None and (not verify or atol is not None):
+        verify = is_left_open and problem.regularizer is None
+    driver_decides = atol is None if verify else is_left_open and problem.regularizer is not None
+    if rtol is None and not driver_decides:
         rtol = 0.0 if verify else StopRules.rtol
     rules = StopRules(
         rtol=rtol,
@@ -86,7 +89,8 @@ def minimize(
         window=window,
     )
     start = checked_start(problem.manifold, x0, seed)
-    first = problem.manifold.components(start) if x0 is None and (verify or starts > 1) else [start]
+    explores = x0 is None and (verify or driver_decides or starts > 1)
+    first = problem.manifold.components(start) if explores else [start]
     probes = warn_of_broadcasting(problem, start) if verify else 0
     if starts == len(first) == 1:
         result = solve(problem, entry, settings, start, rules, callback, history)

@@ -5,18 +5,21 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from stiefel.catalogue.registry import SolverEntry
-from stiefel.linalg.arrays import Array, norm
+from stiefel.errors import InputError
+from stiefel.linalg.arrays import Array
 from stiefel.manifolds.base import Point
 from stiefel.problems.problem import Problem, ask_oracle
 from stiefel.problems.proximal_step import ProximalStep
 from stiefel.problems.regularizers import FEASIBLE
-from stiefel.problems.stationarity import lipschitz_of, stationarity
+from stiefel.problems.stationarity import estimated_lipschitz, lipschitz_of, stationarity
 from stiefel.result import Status
 from stiefel.solving.driver import Callback, Driver
-from stiefel.solving.messages import REGULARIZED_MESSAGES
+from stiefel.solving.messages import REGULARIZED_MESSAGES, describe_lost_step
 from stiefel.solving.stopping import StopRules
 
-_RUNNING_ACCURACY = 1e-2  # of the measure on the way. One that meets the tolerance is computed anew, in full.
+_RUNNING_ACCURACY = 1e-2  # of the measure on the way. One near the tolerance is computed anew, in full.
+_BALANCED = 1e-3  # of the slopes of f and h, which cancel at a stationary point
+_ABSURD = 1e10  # as a factor between L and the true scale, it leaves the measure three digits at best
 
 
 class RegularizedDriver(Driver):
@@ -53,9 +56,36 @@ class RegularizedDriver(Driver):
         super()._set_tolerance(start)
         objective, L = self._objective, self._objective.lipschitz
         with self._clock.paused():
-            slope = norm(objective.regularizer.subgradient(start.x, 1 / L)) / start.radius
+            slope = objective.slope_of_h(start) / start.radius
         objective.curvature = max(objective.curvature, L, slope)
-        objective.tolerance = max(objective.tolerance, objective.floor(start))
+        if slope > _ABSURD * L and objective.floor(start) > _BALANCED * start.kkt:
+            raise InputError(
+                "regularizer",
+                f"its slope is {slope / L:.0e} times L, so rounding hides the measure; "
+                "lower its weight, or raise lipschitz",
+            )
+        usual = (StopRules.rtol or 0.0) * start.kkt if self._rules.rtol is None else 0.0
+        objective.tolerance = max(objective.tolerance, objective.floor(start), usual)
+
+    def _meets_tolerance(self, point: Point) -> bool:
+        """One stiff direction can make the start's measure huge. So where no tolerance is given, the end has a say."""
+        objective = self._objective
+        if self._rules.rtol is None:
+            objective.tolerance = min(objective.tolerance, max(self._balanced(point), objective.floor(point)))
+        return super()._meets_tolerance(point)
+
+    def _judged(self, status: Status, point: Point) -> Status:
+        """Where L is far above the curvature, V is lost in the rounding of X, and any point passes."""
+        status, objective = super()._judged(status, point), self._objective
+        if status is Status.CONVERGED and objective.floor(point) > self._balanced(point):
+            local = estimated_lipschitz(objective.problem, objective.regularizer, point.x)
+            if 0 < _ABSURD * local < objective.lipschitz:
+                status, self._remark = Status.UNVERIFIED, describe_lost_step(objective.lipschitz, local)
+        return status
+
+    def _balanced(self, point: Point) -> float:
+        with self._clock.paused():
+            return _BALANCED * (point.gradient_norm + self._objective.slope_of_h(point))
 
     def _solve(self, solver: SolverEntry, options: Mapping[str, Any]) -> Status:
         self._stop_if_converged(self._latest)
@@ -113,7 +143,11 @@ class RegularizedDriver(Driver):
         if not is_exact and math.isfinite(value):
             X = manifold.project(X)
             value, G = ask_oracle(objective.problem, X)
-        twin = manifold.point(point.x, value + h.value(X), G, is_exact)
+        # A run that ends at a provisional point evaluates it, whether or not it was watched.
+        twin = manifold.point(point.x, value + h.value(X), G, is_exact and not point.provisional)
         step = ProximalStep.at(h, X, G, 1 / L, self._multipliers).solved(_RUNNING_ACCURACY)
         self._multipliers, twin.kkt = step.multipliers, step.length * L
+        # The warm start depends on what was watched, which must not decide where a run ends.
+        if abs(twin.kkt - objective.tolerance) <= 2 * _RUNNING_ACCURACY * twin.kkt:
+            twin.kkt = stationarity(h, X, G, L)
         return twin

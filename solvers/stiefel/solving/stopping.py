@@ -16,7 +16,7 @@ _REAL = float, int, numbers.Real  # the first two spare most calls the slow test
 
 @dataclass(frozen=True, kw_only=True)
 class StopRules:
-    rtol: float | None = 1e-6  # None leaves the accuracy to the verification
+    rtol: float | None = 1e-6  # None leaves the accuracy to the verification, or to a regulariser's driver
     atol: float = 0.0
     max_iterations: int = 10_000
     max_seconds: float | None = None

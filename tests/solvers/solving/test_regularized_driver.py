@@ -6,6 +6,7 @@ from tests.solvers.cases import DIAGONAL, diagonal_problem, trace
 from tests.solvers.sparse_cases import linear_problem, own_l1
 
 import stiefel
+from stiefel.catalogue.registry import SOLVERS
 from stiefel.problems import proximal_step
 
 INSTANCE = stiefel.generate("sparse-pca", n=20, p=2, mu=0.3)
@@ -92,3 +93,86 @@ def test_an_oracle_in_single_precision_converges_at_its_rounding_level():
 
     result = stiefel.minimize(diagonal_problem(oracle, regularizer=stiefel.L1(0.01)), rtol=1e-12)
     assert (result.success, result.fun) == (True, pytest.approx(6.03, abs=1e-4))
+
+
+def test_watching_does_not_change_the_count_of_a_run_that_is_cut_short():
+    plain, watched = (
+        stiefel.minimize(INSTANCE.problem, INSTANCE.x0, max_iterations=5, history=one)
+        for one in [False, True]
+    )
+    assert plain.nfev == watched.nfev
+
+
+def test_a_run_ends_at_the_first_iterate_whose_full_measure_meets_the_tolerance(monkeypatch):
+    third = stiefel.minimize(INSTANCE.problem, INSTANCE.x0, "manpg", max_iterations=3)
+    solved = proximal_step.ProximalStep.solved
+
+    def as_high_as_allowed(step, share):
+        exact = solved(step, 1e-9)
+        exact.length *= 1 + share
+        return exact
+
+    monkeypatch.setattr(proximal_step.ProximalStep, "solved", as_high_as_allowed)
+    assert stiefel.minimize(INSTANCE.problem, INSTANCE.x0, "manpg", atol=1.001 * third.kkt).nit <= 3
+
+
+@pytest.mark.parametrize("reports", [False, True])
+def test_a_plug_in_is_charged_for_its_own_evaluations_and_not_for_the_measure_s(monkeypatch, reports):
+    monkeypatch.setattr(SOLVERS, "_entries", dict(SOLVERS._built_in()))
+
+    def iterates(problem, x0):
+        """Like a splitting method, it evaluates f beside the points that it gives."""
+        while True:
+            yield (x0 := problem.manifold.project(x0 - 0.01 * problem.value_and_gradient(1.01 * x0)[1]))
+
+    def reporting(problem, x0, report):
+        for X in iterates(problem, x0):
+            report(X)
+
+    stiefel.register_solver("mine")(reporting if reports else iterates)
+    mine, soc = (stiefel.minimize(INSTANCE.problem, solver=one, max_iterations=10) for one in ["mine", "soc"])
+    assert mine.nfev == soc.nfev == 13  # with the start, the probe for the rounding level, and the answer
+    assert mine.fun == pytest.approx(INSTANCE.problem.value_and_gradient(mine.x)[0] + 0.3 * abs(mine.x).sum())
+
+
+def test_by_default_one_stiff_direction_does_not_end_the_run_far_from_a_minimum():
+    A = np.diag([*range(9), 1e8])
+    problem = stiefel.Problem(
+        stiefel.Stiefel(10, 1), lambda x: (np.vdot(x, A @ x), 2 * A @ x), regularizer=stiefel.L1(0.01)
+    )
+    start = np.full((10, 1), 10**-0.5)
+    assert stiefel.minimize(problem, start, rtol=1e-6).fun > 1  # which is what that tolerance asks for
+    result = stiefel.minimize(problem, start, max_iterations=500)
+    assert not result.success or result.fun == pytest.approx(0.01, abs=1e-3)
+    assert result.fun < 0.1
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_by_default_both_components_of_the_square_matrices_are_tried(seed):
+    problem = stiefel.Problem(
+        stiefel.Stiefel(3, 3), lambda X: (-np.trace(X), -np.eye(3)), regularizer=stiefel.L1(0.001)
+    )
+    assert stiefel.minimize(problem, seed=seed).fun == pytest.approx(-2.997)
+
+
+@pytest.mark.parametrize("lipschitz", [1e15, 1e30])
+def test_a_step_that_rounding_hides_is_no_success(lipschitz):
+    result = stiefel.minimize(diagonal_problem(regularizer=stiefel.L1(0.1), lipschitz=lipschitz))
+    assert result.status == "unverified"
+    assert "go on from this x with lipschitz=2e+01" in result.message
+
+
+def test_an_f_whose_curvature_falls_by_many_powers_of_ten_is_no_success_far_from_its_minimum():
+    weights = np.arange(10.0)[:, None]
+
+    def oracle(x):
+        value = np.exp(10 * np.vdot(x, weights * x))
+        return value, 20 * value * weights * x
+
+    result = stiefel.minimize(stiefel.Problem(stiefel.Stiefel(10, 1), oracle, regularizer=stiefel.L1(0.1)))
+    assert not result.success or result.fun == pytest.approx(1.1)
+
+
+def test_a_weight_under_which_any_point_would_pass_is_refused():
+    with pytest.raises(ValueError, match=r"regularizer: .* rounding hides the measure"):
+        stiefel.minimize(stiefel.generate("sparse-pca", n=20, p=2, mu=1e15).problem)
