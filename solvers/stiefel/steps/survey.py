@@ -4,7 +4,9 @@ import zlib
 from collections.abc import Iterator
 from itertools import islice
 
-from stiefel.linalg.arrays import stepped
+import numpy as np
+
+from stiefel.linalg.arrays import Array, stepped
 from stiefel.manifolds.base import Point
 from stiefel.problems.objective import Objective
 from stiefel.result import Halt, Status
@@ -16,6 +18,7 @@ _LEAST_ITERATIONS = 100  # the survey counts as one, so a lower limit asks for l
 _LONGEST = 500  # iterations of one descent
 _SETTLED = 1e-6  # of the gradient's norm. A descent that stops much earlier may still be passing a saddle.
 _HALVINGS = 10
+_KEY_SCALE = 1000  # three digits tell starts apart
 
 
 def is_worth_surveying(objective: Objective) -> bool:
@@ -32,7 +35,7 @@ def from_lowest_basin(objective: Objective, start: Point, descent: Method) -> It
     """
     manifold, customary = objective.manifold, objective.problem.structure.customary_start
     assert customary is not None
-    rng = survey_stream(zlib.crc32(start.x.tobytes()))  # so that each of a user's starts brings new ones
+    rng = survey_stream(_key(start.x))  # so that each of a user's starts brings new ones
     origins = [start, *(objective.evaluate(manifold.random_point(rng)) for _ in range(_RANDOM_STARTS))]
     origins.append(
         _end_of(objective, objective.evaluate(customary), lambda one: _gradient_projection(objective, one))
@@ -40,6 +43,11 @@ def from_lowest_basin(objective: Objective, start: Point, descent: Method) -> It
     lowest = min((_end_of(objective, origin, descent) for origin in origins), key=lambda end: end.value)
     yield lowest
     yield from descent(lowest)
+
+
+def _key(X: Array) -> int:
+    """From the leading digits alone, since the last ones differ between machines."""
+    return zlib.crc32(np.rint(_KEY_SCALE * X).astype("<i8").tobytes())
 
 
 def _end_of(objective: Objective, start: Point, method: Method) -> Point:

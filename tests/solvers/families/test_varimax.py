@@ -61,3 +61,16 @@ def test_kaisers_normalisation_ignores_the_rows_lengths_and_gives_them_back():
 def test_what_cannot_be_loadings_is_refused_with_the_cause(parameters, message):
     with pytest.raises(ValueError, match=message):
         stiefel.generate("varimax", **parameters)
+
+
+def test_the_further_starts_do_not_depend_on_the_last_digits_of_the_first():
+    instance = stiefel.generate("varimax", n=12, p=3)
+    oracle = instance.problem.value_and_gradient
+
+    def first_points(x0):
+        asked = []
+        instance.problem.value_and_gradient = lambda X: asked.append(X) or oracle(X)
+        stiefel.minimize(instance.problem, x0)
+        return np.array(asked[:12])
+
+    assert first_points(np.nextafter(instance.x0, 2)) == pytest.approx(first_points(instance.x0), abs=1e-6)
