@@ -86,6 +86,10 @@ def test_data_that_do_not_suit_the_model_bring_a_warning(data, message):
         ),
         ({"matrix": np.ones((9, 2))}, "every column is constant"),
         ({"matrix": DATA, "p": 4}, "p: .*exceeds the 3 variables"),
+        (
+            {"matrix": np.linalg.qr(DATA - DATA.mean(axis=0))[0], "p": 2},
+            "p: .*2 and 3 have the same variance",
+        ),
         ({"matrix": DATA, "samples": 10}, "samples: describes a random"),
         ({"n": 5, "samples": 5}, "samples: 5 are too few"),
     ],
@@ -108,3 +112,21 @@ def test_auto_begins_in_single_precision_and_ends_in_double():
     assert result.fun == pytest.approx(np.log(np.cosh(Y)).sum() / len(Y), rel=1e-13)
     M = Y.T @ np.tanh(Y) / len(Y)
     assert np.linalg.norm(M - M.T) / 2 <= result.tolerance + 1e-14
+
+
+@pytest.mark.parametrize("powers", [(-24, -16, -8, 0, 8), (-16, 8, -24, -8, 0), (0, -24, -16, 8, -8)])
+def test_columns_in_units_far_apart_are_reduced_to_the_largest(powers):
+    rng, powers = np.random.default_rng(3), np.array(powers)
+    data = rng.laplace(size=(300, 5)) @ (np.eye(5) + 0.3 * rng.random((5, 5)))
+    instance = stiefel.generate("ica", matrix=data * 10.0**powers, p=3)
+    W = instance.readout.solution(instance.x0) * 10.0**powers
+    assert abs(W[:, powers < -8]).max() < 1e-6
+
+
+def test_a_column_and_its_negative_leave_no_sign_to_rounding():
+    def value(factor):
+        data = np.column_stack([10 * DATA[:, 0], -10 * factor * DATA[:, 0], DATA[:, 1:]])
+        instance = stiefel.generate("ica", matrix=data, p=3)
+        return instance.problem.value_and_gradient(instance.x0)[0]
+
+    assert value(1 + 1e-12) == pytest.approx(value(1 - 1e-12), rel=1e-9)

@@ -4,12 +4,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import scipy.linalg
 
 from stiefel.errors import InputError
 from stiefel.linalg.arrays import EPSILON, Array
 
 _ROUNDING = 100 * EPSILON  # of a column's largest entry: variation below it is no signal
 _ACCURATE_AXES = 1e-6  # of the first spread: the axis of a smaller one has fewer than ten digits
+_TIED = 1e-8  # sizes that are this near each other may change places by rounding
 _NAMED = 8  # columns, in a message
 _INVOLVED = 0.01  # of the largest coefficient in a linear dependence
 
@@ -55,13 +57,22 @@ def whiten(data: Array, count: int) -> Whitened:
 
 
 def signs_of_largest(rows: Array) -> Array:
-    """For each row, the sign of its entry of the largest size."""
-    return np.where(rows[np.arange(len(rows)), abs(rows).argmax(axis=1)] < 0, -1.0, 1.0)
+    """For each row, the sign of its entry of the largest size, or of the first such entry."""
+    are_largest = abs(rows) >= (1 - _TIED) * abs(rows).max(axis=1, keepdims=True)
+    return np.where(rows[np.arange(len(rows)), are_largest.argmax(axis=1)] < 0, -1.0, 1.0)
 
 
 def _principal_axes(loadings: Array, count: int) -> Array:
-    left, _, right = np.linalg.svd(loadings / abs(loadings).max(), full_matrices=False)
-    axes: Array = left[:, :count] * signs_of_largest(right[:count])
+    """Pivoting sorts the scales, and QR iteration then finds the small axes too. A plain SVD loses them."""
+    Q, R, order = scipy.linalg.qr(loadings / abs(loadings).max(), mode="economic", pivoting=True)
+    left, sizes, right = scipy.linalg.svd(R, full_matrices=False, lapack_driver="gesvd")
+    if count < len(sizes) and sizes[count] >= (1 - _TIED) * sizes[count - 1]:
+        raise InputError(
+            "p",
+            f"principal components {count} and {count + 1} have the same variance, as in data that are "
+            f"whitened already, so no {count} of them lead; choose another p, or leave it out",
+        )
+    axes: Array = Q @ left[:, :count] * signs_of_largest(right[:count, np.argsort(order)])
     return axes
 
 
