@@ -63,7 +63,7 @@ class IndependentComponents:
     def build(self, rng: np.random.Generator) -> Generated:
         data = self._mixture(rng, self.samples, self.n) if self.n and self.samples else dense(self.matrix)
         whitened = whiten(data, self.p or data.shape[1])
-        return Generated(IcaProblem(whitened.samples), readout=UnmixingReadout(whitened))
+        return Generated(IcaProblem(whitened.samples), readout=UnmixingReadout(data, whitened))
 
     def _mixture(self, rng: np.random.Generator, m: int, n: int) -> Array:
         if self.sources == "laplace":

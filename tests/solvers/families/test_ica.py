@@ -75,6 +75,11 @@ def test_data_that_do_not_suit_the_model_bring_a_warning(data, message):
         unmixed(data)
 
 
+def test_a_column_of_times_among_the_signals_brings_a_warning():
+    instance = stiefel.generate("ica", matrix=np.column_stack([DATA, np.round(np.arange(4000) / 256, 3)]))
+    assert any("column 4 rises evenly" in doubt for doubt in instance.readout.doubts(instance.x0))
+
+
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [
