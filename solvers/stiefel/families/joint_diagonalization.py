@@ -18,6 +18,7 @@ from stiefel.manifolds import Stiefel
 from stiefel.problems.family import Generated, Outline, require_matrix_or_random
 
 _ROUNDED_ASYMMETRY = 1e-5  # what single precision, or a table of six digits, leaves
+_AXES = "the first axis must count the matrices, or the last in a MATLAB or Octave file"
 
 
 @family("joint-diagonalization")
@@ -52,14 +53,13 @@ class JointDiagonalization:
         if facts.asymmetry is None:
             raise InputError(
                 "matrix",
-                f"holds matrices of {facts.rows} × {facts.columns}, which are not square; "
-                "the stack's first axis must count the matrices",
+                f"holds matrices of {facts.rows} × {facts.columns}, which are not square; {_AXES}",
             )
         if facts.asymmetry > _ROUNDED_ASYMMETRY:
             raise InputError(
                 "matrix",
                 f"holds a matrix that differs from its transpose by {facts.asymmetry:.2g} of its largest entry; "
-                "give (A + Aᵀ)/2 for each, or check that the stack's first axis counts the matrices",
+                f"give (A + Aᵀ)/2 for each, or check the axes: {_AXES}",
             )
         return Outline(Stiefel(facts.rows, self.p or facts.rows), 4 * facts.bytes, seeded=False)
 

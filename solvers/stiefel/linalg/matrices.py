@@ -9,6 +9,7 @@ from stiefel.errors import InputError
 from stiefel.linalg.arrays import Array, Matrix
 
 _ROUNDING_ASYMMETRY = 1e-10  # relative to the largest entry
+_NEGLIGIBLE_MEMBER = 1e-6  # of a stack's largest entry: a smaller matrix may carry the others' rounding
 _SAFE_EXPONENT = 100  # of an objective's size: its square, times that of any dimension, is still a double
 _NOT_A_NAME = "expected an array, not a name; load a file with stiefel.read_matrix(path)"
 
@@ -44,7 +45,9 @@ def as_stack(given: object) -> Array:
         raise InputError("", "its matrices differ in shape; give matrices of one shape") from None
     if A.ndim != 3 or 0 in A.shape:
         raise InputError(
-            "", f"expected a stack of shape (count, rows, columns), not an array of shape {A.shape}"
+            "",
+            f"expected a stack of shape (count, rows, columns), not an array of shape {A.shape}; "
+            "give a list of matrices, or three axes in a .npy or .mat file, where variable= chooses among several",
         )
     return dense(as_matrix(A.reshape(-1, A.shape[2]))).reshape(A.shape)
 
@@ -113,7 +116,8 @@ class StackFacts(MatrixFacts):
     @classmethod
     def of_stack(cls, A: Array) -> "StackFacts":
         count, rows, columns = A.shape
-        asymmetry = max(map(_asymmetry, A)) if rows == columns else None
+        least = _NEGLIGIBLE_MEMBER * max(abs(one).max() for one in A)
+        asymmetry = max(_asymmetry(one, least) for one in A) if rows == columns else None
         return cls(rows, columns, int(np.count_nonzero(A)), False, A.dtype.kind == "c", asymmetry, count)
 
     @property
@@ -121,14 +125,14 @@ class StackFacts(MatrixFacts):
         return self.count * super().bytes
 
 
-def _asymmetry(A: Matrix) -> float:
+def _asymmetry(A: Matrix, least_scale: float = 0.0) -> float:
     if scipy.sparse.issparse(A):
         largest, difference = abs(A).max(), abs(A - A.conj().T).max()
     else:  # in strips, to make no n × n temporary
         strips = [slice(start, start + 256) for start in range(0, len(A), 256)]
         largest = max(abs(A[rows]).max() for rows in strips)
         difference = max(abs(A[rows] - A[:, rows].conj().T).max() for rows in strips)
-    return float(difference / largest) if largest else 0.0
+    return float(difference / max(largest, least_scale)) if largest else 0.0
 
 
 def symmetrized(A: Matrix) -> Matrix:

@@ -19,8 +19,9 @@ STACK = (Q * SPECTRA[:, None]) @ Q.T
         1e40 * STACK,
         1e-40 * STACK,
         STACK + 1e7 * np.eye(4),
+        [*STACK, 1e-16 * np.tri(4)],
     ],
-    ids=["plain", "one matrix", "sparse", "rounded", "huge", "tiny", "offset"],
+    ids=["plain", "one matrix", "sparse", "rounded", "huge", "tiny", "offset", "one is only rounding"],
 )
 def test_commuting_matrices_give_their_eigenvectors(stack):
     instance = stiefel.generate("joint-diagonalization", matrix=stack)
@@ -47,7 +48,7 @@ def test_the_value_and_the_share_off_the_diagonals_follow_their_formulas(offset,
     ("parameters", "message"),
     [
         ({"matrix": np.triu(STACK)}, "matrix: .*differs from its transpose"),
-        ({"matrix": STACK.T}, "matrix: .*4 × 3.*first axis"),
+        ({"matrix": STACK.T}, "matrix: .*4 × 3.*first axis.*last in a MATLAB"),
         ({"matrix": STACK[0]}, "matrix: expected a stack"),
         ({"matrix": "stack.npy"}, "matrix: .*read_matrix"),
         ({"matrix": 1j * STACK}, "matrix: is complex"),
