@@ -8,6 +8,9 @@ from stiefel.problems.problem import Problem
 from stiefel.problems.readout import Readout
 
 _DOMINANT = 100.0  # times the rest. From there on, the multiples of I cost the gradient four digits and more.
+_FAINT = (
+    1e-5  # of the strongest column. f has the squares, so turning two such columns changes its tenth digit.
+)
 
 
 class JointDiagonalizationProblem(Problem):
@@ -50,11 +53,22 @@ def dominant_offsets(A: Array) -> Array:
 
 
 class DiagonalizerReadout(Readout):
-    def __init__(self, A: Array) -> None:
-        self._A = A
+    def __init__(self, A: Array, offsets: Array) -> None:
+        self._A, self._offsets = A, offsets
 
     def figures(self, X: Array, value: float) -> dict[str, float]:
         """The share of the squares in all XᵀA_l X that lies off the diagonals. From f it would cancel."""
         D = X.T @ self._A @ X
         off = D * (1 - np.eye(X.shape[1]))
         return {"off_diagonal": inner(off, off) / (inner(D, D) or 1.0)}
+
+    def doubts(self, X: Array) -> list[str]:
+        diagonals = np.einsum("lij,ij->lj", self._A @ X, X) - self._offsets[:, None]
+        strengths = np.linalg.norm(diagonals, axis=0)
+        if (count := int((strengths < _FAINT * strengths.max()).sum())) < 2:
+            return []
+        return [
+            f"along {count} of the {len(strengths)} columns the matrices are below {_FAINT:g} of their size, "
+            "so f hardly sees those columns and they may still be mixed; bring the variables to one scale, "
+            "or give a smaller p"
+        ]

@@ -71,7 +71,7 @@ class JointDiagonalization:
             A = (self.matrix + self.matrix.transpose(0, 2, 1)) / 2
             offsets = dominant_offsets(A)
         problem = JointDiagonalizationProblem(A, self.p or A.shape[1], offsets)
-        return Generated(problem, readout=DiagonalizerReadout(A))
+        return Generated(problem, readout=DiagonalizerReadout(A, offsets))
 
     def _random_stack(self, rng: np.random.Generator, n: int, count: int) -> Array:
         Q, noise = random_orthogonal(rng, n), self.noise or 0.0

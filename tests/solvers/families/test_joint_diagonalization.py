@@ -60,3 +60,11 @@ def test_the_value_and_the_share_off_the_diagonals_follow_their_formulas(offset,
 def test_what_is_no_symmetric_stack_is_refused_with_the_cause(parameters, message):
     with pytest.raises(ValueError, match=message):
         stiefel.generate("joint-diagonalization", **parameters)
+
+
+@pytest.mark.parametrize(
+    ("powers", "count"), [((1, 1, 1, 1e-9), 0), ((1, 1, 1e-3, 1e-3), 0), ((1, 1, 1e-9, 1e-9), 1)]
+)
+def test_two_columns_that_f_hardly_sees_bring_a_warning(powers, count):
+    instance = stiefel.generate("joint-diagonalization", matrix=(Q * (SPECTRA * powers)[:, None]) @ Q.T)
+    assert ["along 2 of the 4 columns" in doubt for doubt in instance.readout.doubts(Q)] == [True] * count
