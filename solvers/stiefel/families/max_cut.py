@@ -58,7 +58,7 @@ class MaxCut:
                     f"is {facts.rows} × {facts.columns}, not square; give the matrix of weights, "
                     "or read a list of edges with layout=edges",
                 )
-            facts.require_symmetric("matrix")
+            _require_undirected(facts)
             n, entries = facts.rows, facts.nonzeros
         return Outline(Oblique(self._rank(n), n), _BYTES_FOR_AN_ENTRY * (entries + n), seeded=bool(self.n))
 
@@ -85,10 +85,20 @@ class MaxCut:
         return (half + half.T).tocsr()
 
 
+def _require_undirected(facts: MatrixFacts) -> None:
+    """The usual advice, (A + Aᵀ)/2, would halve each edge that is stored once, and the cut with it."""
+    if not facts.symmetric:
+        raise InputError(
+            "matrix",
+            "is not symmetric, so the graph is directed or only one triangle is stored; give A + Aᵀ, "
+            "or read a triangle with triangle=mirror and a list of edges with layout=edges",
+        )
+
+
 def _without_loops(given: Matrix) -> Matrix:
     A = scipy.sparse.csr_array(given)
     W = A - scipy.sparse.diags_array(A.diagonal())
-    MatrixFacts.of(W).require_symmetric("matrix")  # again, since a large loop can hide an asymmetry
+    _require_undirected(MatrixFacts.of(W))  # again, since a large loop can hide an asymmetry
     W = symmetrized(W)
     if not W.nnz:
         raise InputError(

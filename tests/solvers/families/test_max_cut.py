@@ -68,7 +68,7 @@ def test_gset_graphs_reach_their_values(public_data, name, value):
     [
         ({}, "n: missing"),
         ({"matrix": PENTAGON, "degree": 3}, "degree: describes a random"),
-        ({"matrix": np.triu(PENTAGON)}, "matrix: is not symmetric.*triangle"),
+        ({"matrix": np.triu(PENTAGON)}, r"matrix: is not symmetric.*give A \+ Aᵀ, .*triangle=mirror"),
         ({"matrix": np.triu(PENTAGON) + 1e15 * np.eye(5)}, "matrix: is not symmetric"),
         ({"matrix": np.ones((5, 3))}, "matrix: is 5 × 3.*layout=edges"),
         ({"matrix": 2 * np.eye(5) - PENTAGON}, "matrix: is a Laplacian"),
