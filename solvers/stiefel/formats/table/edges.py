@@ -1,17 +1,20 @@
 """A graph as a list of edges, perhaps with weights, and perhaps below a line with its size as in Gset."""
 
 import re
+import unicodedata
+from collections.abc import Iterator
 
 import numpy as np
 
 from stiefel.formats.cells import BLANK, NUMBER, TEXT
 from stiefel.formats.coordinate import assemble
-from stiefel.formats.reading import Content, Limits, ReadOptions, listing
+from stiefel.formats.reading import Caution, Content, Limits, ReadOptions, listing
 from stiefel.formats.table import patterns
 from stiefel.formats.table.grid import Grid
 from stiefel.linalg.arrays import Array
 
 _HEADER = re.compile(r"(?:source|src|from|node|vertex|u$|i$|row|id|start|tail)", re.IGNORECASE)
+_WEIGHT = re.compile(r"wt|weights?|value|cost|capacity", re.IGNORECASE)
 _FEWEST_EDGES = 3  # a smaller table matches a size line by chance
 
 
@@ -39,6 +42,7 @@ def recognises(grid: Grid) -> bool:
 
 def read(grid: Grid, options: ReadOptions, limits: Limits) -> Content:
     rows = _listed(grid, options)
+    _require_weights_last(grid, rows)
     sizes = _size_line(grid, rows, options)
     rows = rows[sizes is not None :]
     notes = grid.remarks([*range(rows.start - (sizes is not None)), *range(rows.stop, len(grid.lines))])
@@ -56,6 +60,7 @@ def read(grid: Grid, options: ReadOptions, limits: Limits) -> Content:
         *[f"took the {len(rows) - len(kept):,} edges that are listed both ways once"]
         * (len(kept) < len(rows)),
     ]
+    notes += map(Caution, _doubts(ends, len(kept), labels, None if sizes or labels else n))
     low, high = np.sort(ends[kept], axis=1).T
     A = assemble(high, low, weights[kept], (n, n), "symmetric", lambda k, why: grid.fault(rows[k], None, why))
     return Content(A, labels, labels, declares_symmetry=True, notes=tuple(notes))
@@ -95,6 +100,16 @@ def _names_a_node(grid: Grid) -> bool:
     names = set(grid.texts(0)[:2])
     is_listed = any(grid.text(i, j) in names for i in range(1, len(grid.lines)) for j in range(2))
     return len(grid.texts(0)) in (2, 3) and is_listed
+
+
+def _require_weights_last(grid: Grid, rows: range) -> None:
+    """Whole weights would pass for nodes, and only the header can tell."""
+    names = grid.texts(rows.start - 1) if rows.start else []
+    are_weights = [bool(_WEIGHT.fullmatch(name)) for name in names]
+    if len(names) == 3 and any(are_weights[:2]) and not are_weights[2]:
+        raise grid.fault(
+            rows.start - 1, None, "an edge's two nodes come first, and its weight last; reorder the columns"
+        )
 
 
 def _size_line(grid: Grid, rows: range, options: ReadOptions) -> tuple[int, int] | None:
@@ -180,3 +195,19 @@ def _first_listings(grid: Grid, rows: range, ends: Array, weights: Array, n: int
             raise grid.fault(rows[other], None, f"see {grid.place(rows[one])}: this edge {reason}")
     kept: Array = order[np.r_[True, ~same]]
     return kept
+
+
+def _doubts(ends: Array, edges: int, names: list[str] | None, largest: int | None) -> Iterator[str]:
+    """`largest` is the number of nodes, where only their largest number gave it."""
+    if 0 < len(ends) - edges < edges - np.count_nonzero(ends[:, 0] == ends[:, 1]):
+        yield "only some edges are listed both ways, as in a directed graph; give layout='long' if it is one"
+    if largest is not None and 2 * (named := len(np.unique(ends))) < largest:
+        yield (
+            f"only {named:,} of the {largest:,} nodes have an edge; if their numbers are just names, "
+            "number them without gaps, and otherwise begin with a line of the counts of nodes and edges"
+        )
+    spellings: dict[str, str] = {}
+    for name in names or []:
+        if (other := spellings.setdefault(unicodedata.normalize("NFKC", name).casefold(), name)) != name:
+            yield f"took {other!r} and {name!r} for two nodes; spell them alike if they are one"
+            return

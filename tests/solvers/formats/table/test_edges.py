@@ -5,6 +5,7 @@ from tests.solvers.formats.samples import content, parse
 
 import stiefel
 from stiefel.errors import InputError
+from stiefel.formats.reading import Caution
 
 W = np.array([[0, 2, 0, 0], [2, 0, -1, 0], [0, -1, 0, 3], [0, 0, 3, 0]])
 
@@ -44,6 +45,8 @@ def test_a_list_of_edges_is_a_sparse_symmetric_matrix(text, expected):
         ("1 2 2\n2 1 3\n", "line 2: see line 1: .*another weight"),
         ("1 2 2\n1 2 2\n", "line 2: see line 1: .*keep one"),
         ("1 2 2 9\n", "4 cells"),
+        ("weight,source,target\n5,1,2\n7,2,3\n", "line 1: .*its weight last"),
+        ("from,Weight,to\n1,5,2\n2,7,3\n", "line 1: .*its weight last"),
         ("4 3\n1 2\n2 3\n1 4\n", "line 1: this is an edge or the graph's size"),
     ],
 )
@@ -78,3 +81,19 @@ def test_a_first_edge_with_a_spoilt_weight_is_no_header():
     with pytest.raises(InputError, match="line 1, column 3: '1x' is not a number"):
         parse(text, layout="edges", labels="none")
     assert parse(text, layout="edges", labels="columns").tolist() == [[0, 2], [2, 0]]
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("1 2\n2 1\n2 3\n", "directed graph"),
+        ("1 2\n2 1\n2 2\n", None),
+        ("1001 1002\n1002 1003\n", "only 3 of the 1,003 nodes"),
+        ("1003 2\n1001 1002 1\n1002 1003 1\n", None),
+        ("ann bob\nBob cy\n", "'bob' and 'Bob'"),
+        ("ann zo\u00e9\nzoe\u0301 cy\n", "for two nodes"),
+    ],
+)
+def test_a_list_that_may_mean_another_graph_brings_a_warning(text, doubt):
+    cautions = [note for note in content(text, layout="edges").notes if isinstance(note, Caution)]
+    assert [doubt in note for note in cautions] == [True] * bool(doubt)
