@@ -132,7 +132,7 @@ class _Family:
     def build(self, rng: np.random.Generator) -> Generated:
         made = self.function(rng, **self.values)
         if isinstance(made, Instance):
-            return Generated(made.problem, lambda: made.optimum, made.x0)
+            return Generated(made.problem, lambda: made.optimum, made.x0, made.readout)
         if not isinstance(made, Problem):
             raise InputError("family", f"returned {type(made).__name__}; return a stiefel.Problem")
         return Generated(made)
