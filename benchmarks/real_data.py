@@ -24,6 +24,7 @@ from benchmarks.race import FIRST_SEED, kkt
 DATA = Path(os.environ.get("STIEFEL_TEST_DATA", "no data"))
 SEEDS = range(FIRST_SEED, FIRST_SEED + 3)
 RTOL = 1e-6
+MOST_SWEEPS = 500  # of Jacobi's rotations; ten times what the slowest stack needs
 # The relaxation's values. SDPLIB publishes those of G11, G32 and G60, and the others are feasible values.
 GSET = {
     "G1": 12083.198,
@@ -174,16 +175,22 @@ def class_covariances(_):
 
 
 def jacobi(A, problem, x0, goal):
-    """pyriemann's `rjd` a sweep at a time, so that it stops as soon as the judge is content."""
+    """pyriemann's `rjd`, with the loosest tolerance and the fewest sweeps that content the judge.
+
+    It skips the rotations below its tolerance. By itself it would end only after a sweep that skips all.
+    """
     from pyriemann.geometry.ajd import rjd
 
-    X, D, seconds = x0, x0.T @ A @ x0, 0.0
-    while kkt(problem, X) > goal and seconds < 120:
-        began = time.process_time()
-        V, D = rjd(D, eps=1e-14, n_iter_max=1)
-        seconds += time.process_time() - began
-        X = X @ V
-    return X, seconds if kkt(problem, X) <= goal else math.inf
+    start = x0.T @ A @ x0
+    for eps in np.logspace(-4, -14, 21):
+        X, D = x0, start
+        for sweeps in range(1, MOST_SWEEPS):
+            V, D = rjd(D, eps=eps, n_iter_max=1)
+            if kkt(problem, X := X @ V) <= goal:
+                return X, timed(lambda: rjd(start, eps=eps, n_iter_max=sweeps))[1]  # noqa: B023
+            if np.array_equal(V, np.eye(len(V))):
+                break
+    return X, math.inf
 
 
 def joint_diagonalization():
