@@ -24,3 +24,14 @@ def test_a_family_s_code_shows_whether_the_seed_changes_its_data(function, seede
     monkeypatch.setattr(FAMILIES, "_entries", dict(FAMILIES._built_in()))
     stiefel.register_family("mine")(function)
     assert FAMILIES["mine"].definition().outline().seeded is seeded
+
+
+def test_a_family_that_returns_a_generated_instance_keeps_its_solution(monkeypatch):
+    monkeypatch.setattr(FAMILIES, "_entries", dict(FAMILIES._built_in()))
+
+    @stiefel.register_family("edge")
+    def edge(rng):
+        return stiefel.generate("max-cut", matrix=1 - np.eye(2))
+
+    instance = stiefel.generate("edge")
+    assert instance.solution(instance.x0).tolist() == [1, -1]
