@@ -80,3 +80,10 @@ def test_gset_graphs_reach_their_values(public_data, name, value):
 def test_what_is_no_graph_is_refused_with_the_cause(parameters, message):
     with pytest.raises(ValueError, match=message):
         stiefel.generate("max-cut", **parameters)
+
+
+def test_a_kept_point_gives_its_bound_without_a_step():
+    V = np.array([np.cos(angles := 0.8 * np.pi * np.arange(5)), np.sin(angles)])
+    problem = stiefel.generate("max-cut", matrix=PENTAGON, rank=2).problem
+    result = stiefel.minimize(problem, V, rtol=0, max_iterations=0)
+    assert -ITS_VALUE - 1e-8 < result.lower_bound <= -ITS_VALUE
