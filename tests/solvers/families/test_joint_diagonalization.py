@@ -19,8 +19,9 @@ STACK = (Q * SPECTRA[:, None]) @ Q.T
         1e40 * STACK,
         1e-40 * STACK,
         STACK + 1e7 * np.eye(4),
+        [*STACK, 1e-16 * np.tri(4)],
     ],
-    ids=["plain", "one matrix", "sparse", "rounded", "huge", "tiny", "offset"],
+    ids=["plain", "one matrix", "sparse", "rounded", "huge", "tiny", "offset", "one is only rounding"],
 )
 def test_commuting_matrices_give_their_eigenvectors(stack):
     instance = stiefel.generate("joint-diagonalization", matrix=stack)
@@ -47,7 +48,7 @@ def test_the_value_and_the_share_off_the_diagonals_follow_their_formulas(offset,
     ("parameters", "message"),
     [
         ({"matrix": np.triu(STACK)}, "matrix: .*differs from its transpose"),
-        ({"matrix": STACK.T}, "matrix: .*4 × 3.*first axis"),
+        ({"matrix": STACK.T}, "matrix: .*4 × 3.*first axis.*last in a MATLAB"),
         ({"matrix": STACK[0]}, "matrix: expected a stack"),
         ({"matrix": "stack.npy"}, "matrix: .*read_matrix"),
         ({"matrix": 1j * STACK}, "matrix: is complex"),
@@ -59,3 +60,11 @@ def test_the_value_and_the_share_off_the_diagonals_follow_their_formulas(offset,
 def test_what_is_no_symmetric_stack_is_refused_with_the_cause(parameters, message):
     with pytest.raises(ValueError, match=message):
         stiefel.generate("joint-diagonalization", **parameters)
+
+
+@pytest.mark.parametrize(
+    ("powers", "count"), [((1, 1, 1, 1e-9), 0), ((1, 1, 1e-3, 1e-3), 0), ((1, 1, 1e-9, 1e-9), 1)]
+)
+def test_two_columns_that_f_hardly_sees_bring_a_warning(powers, count):
+    instance = stiefel.generate("joint-diagonalization", matrix=(Q * (SPECTRA * powers)[:, None]) @ Q.T)
+    assert ["along 2 of the 4 columns" in doubt for doubt in instance.readout.doubts(Q)] == [True] * count
