@@ -12,6 +12,7 @@ from tests.rigs.paths import ROOT
 from tests.rigs.processes import Server, free_port
 
 from stiefel_service.experiments.presets import preset_names
+from stiefel_service.experiments.suites import SUITES
 
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
 
@@ -81,4 +82,4 @@ def test_links_lead_somewhere(page):
 
 def test_every_preset_is_among_the_reproductions():
     text = (ROOT / "docs/reproductions.md").read_text()
-    assert [name for name in preset_names() if f"`{name}`" not in text] == ["demo"]
+    assert [name for name in preset_names() if f"`{name}`" not in text] == ["demo", *SUITES]

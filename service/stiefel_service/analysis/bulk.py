@@ -13,6 +13,10 @@ from stiefel_service.analysis.formats import csv_lines
 from stiefel_service.experiments.rows import Page
 
 
+def as_file(file_format: str, columns: dict[str, type], pages: Iterable[Page]) -> Iterator[bytes]:
+    return {"csv": csv_chunks, "json": json_chunks, "parquet": parquet_chunks}[file_format](columns, pages)
+
+
 def csv_chunks(columns: dict[str, type], pages: Iterable[Page]) -> Iterator[bytes]:
     yield csv_lines([list(columns)])
     around = ["", *[","] * (len(columns) - 1), "\n"]

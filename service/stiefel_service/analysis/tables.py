@@ -41,6 +41,7 @@ class Table:
     remarks: Sequence[str] = ()
     settings: Sequence[str] = ()  # the names of parameters and options outside the keys
     former_runs: Sequence[int] = ()  # the column `runs`, once it is left out
+    has_means: bool = True
 
     @property
     def runs(self) -> Sequence[int]:

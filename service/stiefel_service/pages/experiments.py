@@ -11,6 +11,7 @@ from stiefel_service.errors import NotFound
 from stiefel_service.experiments.ordering import sortable_columns
 from stiefel_service.experiments.rows import STATUSES, option_columns
 from stiefel_service.experiments.state import Experiment
+from stiefel_service.experiments.suites import suite_of
 from stiefel_service.http.access import may_write
 from stiefel_service.http.requests import ExperimentId, TheLab
 from stiefel_service.http.views import ExperimentView
@@ -63,6 +64,7 @@ def experiment(request: Request, lab: TheLab, viewing: Viewed, page: Page = 1) -
         may_write=may_write(request),
         others=[one for one in lab.experiments(_RIVALS, 0)[0] if one.id != whole.experiment.id and one.done],
         plan=plan,
+        suite=suite_of(plan),
         viewing=viewing,
         findings=Findings.of(viewing.analyses, viewing.criterion),
         figures=figures_of(viewing.analyses, [viewing.kind]),

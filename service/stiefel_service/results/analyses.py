@@ -43,10 +43,11 @@ class Analyses:
     def stored(self) -> StoredResults:
         """For what needs more than costs."""
         if not isinstance(self.results, StoredResults):
-            source = (
-                "a table of costs" if isinstance(self.results.metric, Cost) else "besides standings, a suite"
+            if not isinstance(self.results.metric, Cost):
+                raise InputError("what", "needs an experiment's own runs, without a suite's shipped ones")
+            raise InputError(
+                "what", "a table of costs gives only a summary, a profile, a scaling and a verdict"
             )
-            raise InputError("what", f"{source} gives only a summary, a profile, a scaling and a verdict")
         return self.results
 
     @property

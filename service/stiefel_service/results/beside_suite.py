@@ -15,14 +15,16 @@ from stiefel_service.analysis.statistics.standings import common_ground, preferr
 from stiefel_service.experiments.identity import same_instances
 from stiefel_service.experiments.rows import option_columns
 from stiefel_service.experiments.suites import KINDS, SUITES, problems_of_kind, suite_of, suite_plan
-from stiefel_service.results.shipped import OF_A_RUN, OF_AN_INSTANCE, read_shipped
+from stiefel_service.results.shipped import MEASURED, read_shipped
 from stiefel_service.results.source import Query, Source
 from stiefel_service.results.stored import StoredResults
 from stiefel_worker.messages import KILLED
 
 _SAME_START = 1e-8  # relative; another BLAS moves f(x0) by rounding, and another draw by far more
 _NAMED = 3  # families in a note
-_MEASURES = [*OF_A_RUN, *OF_AN_INSTANCE]
+_NOT_A_SUITE = (
+    "this experiment does not run the instances of {}; start from that preset, and change only its solvers"
+)
 
 
 class BesideSuite(Source):
@@ -48,6 +50,10 @@ class BesideSuite(Source):
                 raise InputError("against", _NOT_A_SUITE.format(suite))
         plan = dataclasses.replace(plan, solvers=[*entrants, *rivals.values()])
         query = query or {}
+        if "status" in query:
+            raise InputError(
+                "status", "is no filter beside a suite's shipped runs; filter the rows afterwards"
+            )
         super().__init__(suite, plan, {key: texts for key, texts in query.items() if key not in KINDS})
         for key in query.keys() & KINDS.keys():
             wanted = {k for value in query[key] for k in problems_of_kind(suite, key, value)}
@@ -102,14 +108,14 @@ class BesideSuite(Source):
         if self._own is None:
             return []
         runs, differs = self._own_runs
-        shared, whole, foreign = len(self._here), self.plan.instance_count, self._own.plan.instance_count
+        shared, whole = len(self._here), self.plan.instance_count
+        foreign, redrawn = self._own.plan.instance_count - shared, int(differs.sum())
         by_clock = int(runs.ended(Status.MAX_SECONDS, KILLED).sum())
         applying = {
             f"The experiment has {shared:,} of the {whole:,} instances of {self.suite}.": shared < whole,
-            f"{foreign - shared:,} of its instances are not in {self.suite}, and are left out.": shared
-            < foreign,
-            f"{counted(int(differs.sum()), 'instance')} started from another value than in the shipped runs, and "
-            "are left out. This installation draws other problems from the same seeds.": differs.any(),
+            f"Left out, as not in {self.suite}: {counted(foreign, 'instance')}.": foreign,
+            f"{counted(redrawn, 'instance')} started from another value than in the shipped runs, and cannot be "
+            "compared with them. This installation draws other problems from the same seeds.": redrawn,
             f"{counted(by_clock, 'run')} ended at the time limit, which a faster machine might not reach.": by_clock,
         }
         return [*self._own.warnings(), *(warning for warning, applies in applying.items() if applies)]
@@ -125,7 +131,7 @@ class BesideSuite(Source):
     def _own_runs(self) -> tuple[Runs, Array]:
         """On the suite's instances, and for each of those whether it turned out to be another problem."""
         assert self._own is not None
-        runs = self._own.runs(_MEASURES).select(self._there)
+        runs = self._own.runs(MEASURED).select(self._there)
         shipped = np.fmin.reduce(self._shipped.measures["initial_fun"][self._here], axis=1, keepdims=True)
         gap = abs(runs.measures["initial_fun"] - shipped)
         return runs, (gap > _SAME_START * np.maximum(abs(shipped), 1.0)).any(axis=1)
@@ -133,7 +139,7 @@ class BesideSuite(Source):
     def _columns(self, measures: Sequence[str]) -> tuple[Array, dict[str, Array]]:
         count, shape = len(self.newcomers), (self.plan.instance_count, len(self.plan.solvers))
         status, values = np.full(shape, -1, np.int8), {name: np.full(shape, np.nan) for name in measures}
-        known = values.keys() & _MEASURES
+        known = values.keys() & MEASURED
         status[:, count:] = self._shipped.status[:, self._rivals]
         for name in known:
             values[name][:, count:] = self._shipped.measures[name][:, self._rivals]
@@ -145,21 +151,13 @@ class BesideSuite(Source):
         return status.ravel(), {name: table.ravel() for name, table in values.items()}
 
 
-_NOT_A_SUITE = (
-    "this experiment does not run the instances of {}; start from that preset, and change only its solvers"
-)
-
-
 def selected(source: Source, query: Query, ranked: bool = False) -> Source:
     """`against` in the query names a suite to put beside an experiment. To be `ranked`, it needs one."""
-    if not isinstance(source, StoredResults):
-        return source.narrowed(query) if query else source
-    is_filter = "against" in option_columns(source.plan)
-    suites = [] if is_filter else query.get("against", [])
-    if not (suites or ranked):
-        return source.narrowed(query) if query else source
-    if (suite := suites[-1] if suites else suite_of(source.plan)) is None:
-        raise InputError("what", _NOT_A_SUITE.format(" or ".join(SUITES)))
-    return BesideSuite(
-        suite, source, {key: texts for key, texts in query.items() if is_filter or key != "against"}
-    )
+    if isinstance(source, StoredResults):
+        filters = dict(query)
+        named = [] if "against" in option_columns(source.plan) else filters.pop("against", [])
+        if named or ranked:
+            if (suite := named[-1] if named else suite_of(source.plan)) is None:
+                raise InputError("what", _NOT_A_SUITE.format(" or ".join(SUITES)))
+            return BesideSuite(suite, source, filters)
+    return source.narrowed(query) if query else source

@@ -19,12 +19,13 @@ from stiefel_service.display.file_names import format_of
 from stiefel_service.experiments.plan import format_value
 from stiefel_service.experiments.specification import input_error
 from stiefel_service.results.analyses import Analyses
-from stiefel_service.results.beside_suite import selected
+from stiefel_service.results.beside_suite import BesideSuite, selected
 from stiefel_service.results.league import render_standings, standings_of
 from stiefel_service.results.looks import LOOKS, FigureLook, TableLook
 from stiefel_service.results.paper_tables import paper_table
 from stiefel_service.results.report import render_report
 from stiefel_service.results.source import Source
+from stiefel_service.results.suite_rows import suite_rows
 
 RowFormat = Literal["json", "csv", "parquet"]
 TableFormat = Literal["json", "csv", "markdown", "latex"]
@@ -34,7 +35,8 @@ ProfileFormat = Literal["json", "csv", "svg", "png", "pdf", "pgfplots", "latex"]
 
 
 def results(analyses: Analyses, *, format: RowFormat = "json") -> Iterator[bytes]:
-    return analyses.stored.as_file(format)
+    source = analyses.results
+    return suite_rows(source, format) if isinstance(source, BesideSuite) else analyses.stored.as_file(format)
 
 
 def summary(

@@ -80,10 +80,8 @@ class StoredResults(Source):
         return other
 
     def as_file(self, file_format: str) -> Iterator[bytes]:
-        columns = result_columns(self.plan)
         pages = result_pages(self.plan, self._store.results.pages(self.experiment.id, self.selection))
-        writers = {"csv": bulk.csv_chunks, "json": bulk.json_chunks, "parquet": bulk.parquet_chunks}
-        return writers[file_format](columns, pages)
+        return bulk.as_file(file_format, result_columns(self.plan), pages)
 
     def window(self, limit: int, offset: int = 0, order: Order | None = None) -> tuple[Table, int]:
         """A window on the result table, and the number of rows in all."""

@@ -117,3 +117,19 @@ def test_kept_histories_and_solutions_can_be_downloaded(server):
     assert stiefel.generate("brockett", **EASY).problem.value_and_gradient(X)[0] == row["fun"]
     assert server.get(experiment, "/runs/1/history").json()["nit"] == list(range(row["nit"] + 1))
     assert server.http.get(f"/v1/experiments/{experiment}/runs/2/history").status_code == 404
+
+
+def test_an_experiment_on_a_suite_has_standings_and_its_page_links_to_them(server):
+    [preset] = [one["spec"] for one in server.http.get("/v1/presets").json() if one["name"] == "suite-1"]
+    small = [one for one in preset["problems"] if one["family"] == "varimax"][:1]
+    mine = {"solver": "optm", "label": "mine", "options": {"eta": 0.5}}
+    experiment = server.submit(preset | {"name": "entry", "problems": small, "solvers": [mine]})
+    counts = [row["nfev"] for row in server.finish(experiment)]
+    standings = server.get(experiment, "/standings").json()
+    assert standings["sentence"].startswith("mine takes place")
+    assert [warning for warning in standings["warnings"] if "another value" in warning] == []
+    beside = server.get(experiment, "/summary", against="suite-1", by="solver", solver=["mine", "rgd"]).json()
+    assert [(row["solver"], row["runs"]) for row in beside] == [("mine", 5), ("rgd", 5)]
+    assert beside[0]["nfev"] == pytest.approx(np.mean(counts))
+    assert server.http.get(f"/v1/experiments/{experiment}/standings?metric=cpu_seconds").status_code == 422
+    assert "/standings?format=markdown" in server.http.get(f"/experiments/{experiment}").text

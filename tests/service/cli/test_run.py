@@ -1,6 +1,8 @@
 """`stiefel run` from start to end."""
 
 import csv
+import json
+import re
 import sqlite3
 from contextlib import closing
 
@@ -8,6 +10,7 @@ import numpy as np
 import pytest
 import scipy.io
 import yaml
+from tests.rigs.manual import blocks
 from tests.rigs.processes import STIEFEL, Process, alive, stiefel_command, wait_until
 from tests.rigs.specifications import specification
 
@@ -81,4 +84,36 @@ def test_run_refuses_bad_input_in_one_line_and_stores_nothing(tmp_path, content,
     assert ended.returncode == 2
     assert message in ended.stderr
     assert ended.stderr.count("\n") == 1
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.slow
+def test_one_command_ranks_a_plug_in_and_runs_no_other_solver(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        blocks("docs/suites.md", "python").partition("import stiefel_service")[0]
+    )
+    command = "run", "suite-1", "--sample", 3, "--plugin", "mine.py", "--out", "ranked"
+    ran, out = stiefel_command(*command, cwd=tmp_path), tmp_path / "ranked"
+    assert ran.returncode == 0, ran.stderr
+    assert [row["solver"] for row in rows_in(out)] == ["my-descent"] * 15
+    assert re.search(r"my-descent takes place \d+ of \d\d in evaluations", ran.stdout)
+    assert "another value" not in ran.stderr
+    assert "| afbb |" in (out / "standings.md").read_text()
+    assert all(f">{label}<" in (out / "standings.svg").read_text() for label in ["my-descent", "auto"])
+
+    timed = stiefel_command(*command, "--solver", "auto", "--json", cwd=tmp_path)
+    assert "15 of 30 runs are reused" in timed.stderr
+    answer = json.loads(timed.stdout)
+    assert {one["solver"] for one in answer["verdict"]["solvers"]} == {"auto", "my-descent"}
+    assert (answer["verdict"]["metric"], answer["standings"]["metric"]) == ("cpu_seconds", "nfev")
+
+    (tmp_path / "other.yaml").write_text(yaml.safe_dump(specification(seeds=1)))
+    assert stiefel_command("run", "other.yaml", "--out", "ranked", cwd=tmp_path).returncode == 0
+    assert not (out / "standings.md").exists()
+    assert (out / "versions/2/standings.md").exists()
+
+
+def test_only_a_suite_takes_solvers_from_the_command_line(tmp_path):
+    refused = stiefel_command("run", "demo", "--solver", "afbb", "--out", tmp_path / "out")
+    assert (refused.returncode, "list them in the specification" in refused.stderr) == (2, True)
     assert not (tmp_path / "out").exists()

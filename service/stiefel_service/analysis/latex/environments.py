@@ -86,6 +86,8 @@ def _with_description(table: Table, how: Typesetting) -> tuple[Table, str]:
         else:
             means += f" Each solver has {count} runs, solved or not."
     bold = "The best is in bold; for a cost, among the solvers with the fewest failures."
+    if not table.has_means:
+        means, bold = "", "The most solved are in bold."
     setting = describe_problems(how.problems, table.columns[: table.keys], how.are_ours)
     return table, " ".join(filter(None, [setting, means, bold * bool(table.best_cells())]))
 

@@ -20,10 +20,10 @@ _PODIUM = 3
 
 
 class Place(BaseModel):
+    solver: str
     place: int | None = Field(
         description="none for a solver that cannot take all the instances that are ranked"
     )
-    solver: str
     instances: int = Field(description="those ranked, or for a solver without a place all that it takes")
     solved: int
     ratio: float | None = Field(
@@ -55,7 +55,7 @@ class Standings(BaseModel):
 
     def solver_table(self) -> Table:
         rows = [list(one.model_dump().values()) for one in self.solvers]
-        return Table(list(Place.model_fields), rows, remarks=self.notes)
+        return Table(list(Place.model_fields), rows, remarks=self.notes, has_means=False)
 
     def kind_table(self) -> Table:
         newcomers = list(dict.fromkeys(label for one in self.kinds for label in one.places))

@@ -68,12 +68,11 @@ def place_sentence(
     del winners[label]
     level = [other for other, winner in winners.items() if winner is None]
     beaten = sum(winner == label for winner in winners.values())
-    found = [
-        f"clearly ahead of {counted(beaten, 'solver')}",
-        f"clearly behind {len(winners) - beaten - len(level)}",
-        *([f"not clearly different from {_listed(level)}"] if level else []),
-    ]
-    return " ".join([*parts, f"It is {', '.join(found[:-1])}{',' * bool(level)} and {found[-1]}."])
+    lost = len(winners) - beaten - len(level)
+    found = [f"clearly ahead of {counted(beaten, 'solver')}"] * bool(beaten)
+    found += [f"clearly behind {counted(lost, 'solver')}"] * bool(lost)
+    found += [f"not clearly different from {_listed(level)}"] if level else []
+    return " ".join([*parts, f"It is {_listed(found)}."])
 
 
 def value_sentence(values: Values, cheapest: str | None) -> str:

@@ -28,12 +28,12 @@ problems:
   - {family: correlation, grid: {n: 40, rank: 4, model: ex2, weights: random}}
   - {family: correlation, grid: {n: 100, rank: 8, model: ex2, weights: random}}
   - {family: correlation, grid: {n: 250, rank: 15, model: ex2, weights: random}}
-  - {family: eigenspace, grid: {n: 100, p: 4, density: 0.05}}
-  - {family: eigenspace, grid: {n: 500, p: 8, density: 0.01}}
-  - {family: eigenspace, grid: {n: 2500, p: 8, density: 0.002}}
-  - {family: eigenspace, grid: {n: 50, p: 4}}
-  - {family: eigenspace, grid: {n: 200, p: 8}}
-  - {family: eigenspace, grid: {n: 1000, p: 10}}
+  - {family: eigenspace, grid: {n: 40, p: 4}}
+  - {family: eigenspace, grid: {n: 120, p: 8}}
+  - {family: eigenspace, grid: {n: 500, p: 16}}
+  - {family: eigenspace, grid: {n: 200, p: 3, density: 0.1}}
+  - {family: eigenspace, grid: {n: 600, p: 4, density: 0.05}}
+  - {family: eigenspace, grid: {n: 4000, p: 6, density: 0.005}}
   - {family: heterogeneous, grid: {n: 40, p: 4, noise: 0}}
   - {family: heterogeneous, grid: {n: 100, p: 8, noise: 0}}
   - {family: heterogeneous, grid: {n: 250, p: 10, noise: 0}}

@@ -18,6 +18,7 @@ from stiefel_worker.messages import SolverChoice
 
 OF_A_RUN = ["nit", "nfev", "fun", "kkt", "feasibility", "zeros"]
 OF_AN_INSTANCE = ["initial_fun", "optimum"]
+MEASURED = [*OF_A_RUN, *OF_AN_INSTANCE]
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,91 @@
+"""The shipped runs are those that today's catalogue makes on today's instances."""
+
+import json
+
+import numpy as np
+import pytest
+from tests.rigs.suites import shipped_instances, shipped_runs
+
+import stiefel
+from stiefel.catalogue.registry import SOLVERS
+from stiefel_service.experiments.suites import SUITES, problems_of_kind, problems_taken, suite_plan
+from stiefel_service.results.shipped import folder_of
+
+REMAKE = "run python -m benchmarks.suite_counts --solver NAME"
+
+
+def described(suite):
+    return json.loads((folder_of(suite) / "solvers.json").read_text())
+
+
+def generated(suite, row):
+    plan = suite_plan(suite)
+    problem = plan.problems[row.instance // len(plan.seed_values)]
+    return stiefel.generate(problem.family, int(row.seed), **problem.parameters)
+
+
+@pytest.mark.parametrize("suite", SUITES)
+def test_every_solver_has_a_run_on_each_instance_that_it_takes_with_today_s_defaults(suite):
+    runs, seeds = shipped_runs(suite), len(suite_plan(suite).seed_values)
+    for name in stiefel.list_solvers():
+        taken = np.flatnonzero(np.repeat(problems_taken(suite, name), seeds))
+        assert runs.instance[runs.solver == name].tolist() == taken.tolist(), REMAKE
+        if len(taken):
+            assert described(suite)[name]["options"] == SOLVERS[name].parameters.validate({}), REMAKE
+
+
+def test_no_solver_is_missing_from_both_suites():
+    assert {one["solver"] for suite in SUITES for one in described(suite).values()} == set(
+        stiefel.list_solvers()
+    )
+
+
+@pytest.mark.parametrize("suite", SUITES)
+def test_the_instances_are_still_drawn_as_they_were(suite):
+    plan, instances = suite_plan(suite), shipped_instances(suite)
+    seeds = range(len(plan.seed_values))
+    assert instances.seed.tolist() == [plan.seed_of(k, j) for k in range(len(plan.problems)) for j in seeds]
+    for row in instances[:: len(seeds)].itertuples():
+        instance = generated(suite, row)
+        start = stiefel.minimize(instance.problem, instance.x0, rtol=0, max_iterations=0)
+        assert start.fun == pytest.approx(row.initial_fun, rel=1e-9), row
+
+
+def test_no_run_ends_below_a_known_optimum_and_the_eigensolvers_end_at_it():
+    runs = shipped_runs("suite-1").dropna(subset=["optimum", "fun"])
+    gap = (runs.fun - runs.optimum) / (runs.initial_fun - runs.optimum)
+    assert gap.min() > -1e-11
+    assert gap[runs.solver == "lobpcg"].max() < 1e-7
+
+
+@pytest.mark.parametrize("suite", SUITES)
+def test_no_run_depends_on_a_clock_or_failed_in_the_harness(suite):
+    runs = shipped_runs(suite)
+    assert not {"max_seconds", "killed", "crashed", "error"} & set(runs.ending)
+    assert not [column for column in runs if "seconds" in column]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("suite", SUITES)
+def test_each_solver_still_makes_its_shipped_counts_and_values(suite):
+    """Rounding moves long runs, so this takes each solver's shortest small run in every family, and the median."""
+    plan, runs = suite_plan(suite), shipped_runs(suite)
+    small = runs[(runs.instance // len(plan.seed_values)).isin(problems_of_kind(suite, "size", "small"))]
+    for label, one in described(suite).items():
+        mine = small[small.solver == label].sort_values("nfev")
+        chosen = mine.groupby("family").head(max(1, 6 // mine.family.nunique())).head(7)
+        ratios, gaps = [], []
+        for row in chosen.itertuples():
+            instance, limit = generated(suite, row), plan.blocks[0].stop.max_iterations
+            result = stiefel.minimize(
+                instance.problem,
+                instance.x0,
+                one["solver"],
+                options=one["options"],
+                rtol=1e-6,
+                max_iterations=limit,
+            )
+            ratios.append(result.nfev / row.nfev)
+            gaps.append(abs(result.fun - row.fun) / (row.initial_fun - row.fun))
+        assert np.median(ratios) == pytest.approx(1, abs=0.1), (label, REMAKE)
+        assert np.median(gaps) < 1e-3, (label, REMAKE)
