@@ -1,11 +1,32 @@
-"""Writes the reference pages from the catalogue: make docs"""
+"""Writes the reference pages from the catalogue, and the standings from the shipped runs: make docs"""
 
+import re
 from pathlib import Path
 
 from stiefel_service.analysis.formats import render_table
+from stiefel_service.experiments.suites import SUITES
 from stiefel_service.lab import catalogue
+from stiefel_service.results.beside_suite import BesideSuite
+from stiefel_service.results.downloads import judged, save
+from stiefel_service.results.league import standings_of
 
 NOTE = "Generated from the catalogue by `make docs`."
+# The leaders, and one method of each of the five papers. All of suite-1's solvers would be too many to read.
+DRAWN = {
+    "suite-1": {
+        "solver": [
+            "auto",
+            "rbfgs",
+            "rbfgs(precondition=false)",
+            "rtr",
+            "afbb",
+            "gpp",
+            "implicit-sd",
+            "expen-cg",
+            "tgp-na-e",
+        ]
+    }
+}
 
 
 def section(name, description, schema, needs=()):
@@ -25,6 +46,24 @@ def pages():
     }
 
 
+def with_standings(page):
+    """The text between a suite's two marks is replaced, and the rest is written by hand."""
+    for suite in SUITES:
+        standings = standings_of(*judged(BesideSuite(suite), {}))
+        tables = [standings.solver_table(), standings.kind_table()]
+        text = "\n".join(
+            [f"{standings.sentence}\n", *(render_table(one, "markdown").decode() for one in tables)]
+        )
+        page = re.sub(
+            rf"(?s)(?<=<!-- {suite} -->\n).*?(?=<!-- end -->)", lambda _, text=text: f"\n{text}\n", page
+        )
+    return page
+
+
 if __name__ == "__main__":
+    here = Path(__file__).parent
     for name, text in pages().items():
-        Path(__file__).with_name(name).write_text(text)
+        (here / name).write_text(text)
+    (here / "standings.md").write_text(with_standings((here / "standings.md").read_text()))
+    for suite in SUITES:
+        save(BesideSuite(suite), "profile", here / f"{suite}.png", DRAWN.get(suite, {}))

@@ -61,6 +61,7 @@ def test_the_readme_s_server_example_works_when_pasted_whole(tmp_path):
         "docs/nonsmooth.md",
         "docs/plugins.md",
         pytest.param("docs/local.md", marks=pytest.mark.slow),
+        pytest.param("docs/suites.md", marks=pytest.mark.slow),
     ],
 )
 def test_the_python_examples_run(page, tmp_path):
@@ -68,9 +69,10 @@ def test_the_python_examples_run(page, tmp_path):
 
 
 def test_the_reference_pages_are_fresh(tmp_path):
-    (tmp_path / "generate.py").write_text((ROOT / "docs/generate.py").read_text())
+    for name in ["generate.py", "standings.md"]:
+        (tmp_path / name).write_text((ROOT / "docs" / name).read_text().replace("takes place", "stale"))
     subprocess.run([sys.executable, tmp_path / "generate.py"], check=True)
-    for name in ["solvers.md", "families.md"]:
+    for name in ["solvers.md", "families.md", "standings.md"]:
         assert (ROOT / "docs" / name).read_text() == (tmp_path / name).read_text(), "run make docs"
 
 

@@ -62,15 +62,11 @@ def entered(suite: str, solvers: Sequence[Any]) -> tuple[dict[str, Any], list[st
     A solver that is unknown or takes nothing is left for the plan to refuse.
     """
     document = read_preset(suite) | {"solvers": list(solvers)}
-    problems, remarks = document["problems"], []
     names = (block.solver.strip().casefold() for block in read_specification(document).solvers)
-    kept = [True] * len(problems)
-    for name in dict.fromkeys(name for name in names if name in list_solvers()):
-        if any(taken := problems_taken(suite, name)) and not all(taken):
-            kept = [before and now for before, now in zip(kept, taken, strict=True)]
-            remarks.append(
-                f"{name} takes {sum(taken)} of the {len(taken)} problems, so no solver runs the rest."
-            )
-    if not any(kept):
+    taken = {name: problems_taken(suite, name) for name in names if name in list_solvers()}
+    choosy = {name: its for name, its in taken.items() if any(its) and not all(its)}
+    problems = [one for k, one in enumerate(document["problems"]) if all(its[k] for its in choosy.values())]
+    if not problems:
         raise InputError("solvers", "no problem of the suite suits all of these; run them apart")
-    return document | {"problems": [one for one, keep in zip(problems, kept, strict=True) if keep]}, remarks
+    remark = f"Only {len(problems)} of the {len(document['problems'])} problems suit {', '.join(choosy)}, so only those run."
+    return document | {"problems": problems}, [remark] * bool(choosy)

@@ -52,7 +52,7 @@ def test_problems_that_an_entrant_cannot_take_are_left_out_with_a_word():
     document, remarks = entered("suite-1", ["auto", {"solver": "GPP", "options": {"corrections": 1}}])
     families = {one["family"] for one in document["problems"]}
     assert {one.family for one in suite_plan("suite-1").problems} - families == set(ON_OBLIQUE)
-    assert remarks == ["gpp takes 84 of the 96 problems, so no solver runs the rest."]
+    assert remarks == ["Only 84 of the 96 problems suit gpp, so only those run."]
     assert suite_of(plan(document)) == "suite-1"
 
 
