@@ -86,6 +86,16 @@ def saddle_warnings(runs: Runs) -> list[str]:
     ]
 
 
+def uncounted_work_note(runs: Runs, labels: list[str], criterion: Criterion) -> str:
+    """For counts that come without times, so that no clock can show whose work they miss."""
+    if criterion.metric is Metric.NIT:
+        return "an iteration may hold any amount of work, so compare evaluations as well"
+    plan = runs.plan
+    known = [label for label in labels if plan.solvers[plan.position_of(label)].solver in _EIGENSOLVERS]
+    such = f", such as the eigendecompositions of {', '.join(known)}" * bool(known)
+    return f"evaluations leave out a solver's other work{such}"
+
+
 def uncounted_work_warnings(runs: Runs, criterion: Criterion) -> list[str]:
     """Of solvers that are known to work beside the oracle, and of any that the clock shows to."""
     if criterion.metric is not Metric.NFEV or len(runs.labels) < 2:

@@ -6,7 +6,11 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from stiefel_service.analysis.runs import Criterion, Runs, Solved
-from stiefel_service.analysis.statistics.caveats import criterion_warnings, octave_warnings
+from stiefel_service.analysis.statistics.caveats import (
+    criterion_warnings,
+    octave_warnings,
+    uncounted_work_note,
+)
 from stiefel_service.analysis.statistics.evidence import Evidence
 from stiefel_service.analysis.statistics.paired import PairedTest, mean_ratio
 from stiefel_service.analysis.statistics.values import VALUE_MEASURES, compare_values, ends_lowest
@@ -120,6 +124,7 @@ def make_standings(
         notes=[
             f"solved: {criterion.meaning}",
             f"ratio: {criterion.metric.words} over those of {leader}, where both solved, which may be the easier ones",
+            uncounted_work_note(entries, [one.solver for one in rows + others], criterion),
             "lowest: ended at the lowest value found",
             *["without a place: takes only some problems, and is counted on those"] * bool(others),
         ],
@@ -127,13 +132,9 @@ def make_standings(
 
 
 def _places(evidence: Evidence, labels: list[str]) -> tuple[dict[str, int], list[PairedTest]]:
-    """In the verdict's order. Solvers with the same cost on every instance share a place."""
-    order, tests = ranked(evidence, labels)
-    first: dict[bytes, int] = {}
-    places = {
-        labels[k]: first.setdefault(evidence.costs[:, k].tobytes(), place) for place, k in enumerate(order, 1)
-    }
-    return dict(sorted(places.items(), key=lambda item: item[1])), tests
+    """In the verdict's order. Solvers that it cannot tell apart share a place, whichever is listed first."""
+    places, tests = ranked(evidence, labels)
+    return {labels[k]: place for k, place in places.items()}, tests
 
 
 def _standing(evidence: Evidence, labels: list[str], label: str, leader: str) -> Standing:

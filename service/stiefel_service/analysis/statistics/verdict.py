@@ -63,7 +63,8 @@ class Verdict(BaseModel):
 def make_verdict(runs: Runs, criterion: Criterion, warnings: Sequence[str] = ()) -> Verdict:
     evidence, labels = Evidence.of(runs, criterion), runs.labels
     costs, cluster = evidence.costs, evidence.cluster
-    order, tests = ranked(evidence, labels)
+    places, tests = ranked(evidence, labels)
+    order = list(places)
     solved = np.isfinite(costs).sum(axis=0)
     standings = [
         Standing(
@@ -103,8 +104,8 @@ def make_verdict(runs: Runs, criterion: Criterion, warnings: Sequence[str] = ())
     )
 
 
-def ranked(evidence: Evidence, labels: list[str]) -> tuple[list[int], list[PairedTest]]:
-    """The solvers' positions, the leader's first, and the tests of all pairs in that order.
+def ranked(evidence: Evidence, labels: list[str]) -> tuple[dict[int, int], list[PairedTest]]:
+    """Each solver's place by its position, the leader's first, and the tests of all pairs in that order.
 
     Mean rank alone would let many narrow wins lead a solver whose few wide losses lose the test.
     """
@@ -117,9 +118,11 @@ def ranked(evidence: Evidence, labels: list[str]) -> tuple[list[int], list[Paire
     )
     losers = [label for test in made for label in test.solvers if test.winner not in [None, label]]
     ranks = rankdata(costs, axis=1).sum(axis=0) if len(costs) else np.zeros(len(labels))
-    order = sorted(positions, key=lambda k: (losers.count(labels[k]), ranks[k]))
+    scores = [(losers.count(labels[k]), ranks[k]) for k in positions]
+    order = sorted(positions, key=scores.__getitem__)
+    places = {k: 1 + sum(score < scores[k] for score in scores) for k in order}
     tests = dict(zip(map(frozenset, pairs), made, strict=True))
-    return order, [
+    return places, [
         tests[frozenset([i, j])].model_copy(update={"solvers": (labels[i], labels[j])})
         for i, j in combinations(order, 2)
     ]

@@ -52,11 +52,12 @@ def place_sentence(
     label, leader = one.solver, next(iter(places))
     if not one.solved:
         return f"{label} solved none of {evidence.extent}."
+    takes = "shares" if list(places.values()).count(places[label]) > 1 else "takes"
     parts = [
-        f"{label} takes place {places[label]} of {len(places)} in {criterion.metric.words}, "
+        f"{label} {takes} place {places[label]} of {len(places)} in {criterion.metric.words}, "
         f"and solved {one.solved:,} of {evidence.extent}."
     ]
-    if label != leader and one.ratio is not None:
+    if places[label] > 1 and one.ratio is not None:
         parts.append(f"It follows {leader}{describe_ratio(one, 'cost', evidence.instances)}.")
     if not tests:
         return parts[0]

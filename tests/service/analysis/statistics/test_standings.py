@@ -81,3 +81,13 @@ def test_under_a_regulariser_the_table_and_the_sentence_count_the_lowest_values_
     assert [one.lowest for one in made.solvers] == [1, 10]
     assert "reached by other on 10 and new on 1" in made.sentence
     assert made.sentence.endswith("new comes first in cost, but is behind other in value.")
+
+
+@pytest.mark.parametrize("labels", [("new", "old"), ("old", "new")])
+def test_being_listed_first_breaks_no_tie(labels):
+    """Each is the cheaper one on half of the instances, by the same factor."""
+    made = standings(dict(zip(labels, [[1, 2] * 4, [2, 1] * 4], strict=True)) | {"slow": [9] * 8})
+    assert [one.place for one in made.solvers] == [1, 1, 3]
+    assert made.kinds[0].places == {"new": 1}
+    assert made.sentence.startswith("new shares place 1 of 3")
+    assert "follows" not in made.sentence
