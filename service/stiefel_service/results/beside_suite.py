@@ -62,6 +62,7 @@ class BesideSuite(Source):
             self.selection = dataclasses.replace(self.selection, problems=problems)
         # Unless families are asked for, those that most of the catalogue cannot take stay out of a ranking.
         takers = (self._shipped.status[:: len(plan.seed_values)] >= 0).mean(axis=1)
+        self._are_named = "solver" in query  # a filter on an option names none, though it selects some
         self._general = np.flatnonzero((takers > 0.5) | ("family" in query)).tolist()
 
     @property
@@ -82,27 +83,41 @@ class BesideSuite(Source):
     def entries(self, measures: Sequence[str]) -> Runs:
         """Every run selected, on the instances that the newcomers have finished. Not every solver takes each."""
         runs = super().runs(measures)
+        if self._own:  # no two instances of a suite share a seed
+            runs = runs.select(np.isin(runs.seed, self._own_runs[0].seed))
+        if not len(runs.problem):
+            whose = "this experiment" if self._own else self.suite
+            raise InputError("", f"no instance of {whose} passes all of these filters")
         own = [label for label in runs.labels if label in self.newcomers]
         return runs.select(np.flatnonzero(runs.select(labels=own).done.all(axis=1))) if own else runs
 
     def runs(self, measures: Sequence[str]) -> Runs:
         entries = self.entries(measures)
-        if self.selection.solvers:  # one that was asked for stays, and the instances give way
-            return preferring(entries.complete(), self._general)
-        return common_ground(entries, self._general)
+        runs = self._comparable(entries)
+        if len(entries.problem) and not len(runs.problem):
+            raise InputError("solver", f"no problem selected suits {' and '.join(entries.labels)}")
+        return runs
 
     def runs_by_kind(self, measures: Sequence[str]) -> dict[str, Runs]:
-        """For each size, setting and family that has any."""
-        kinds = {value: problems_of_kind(self.suite, key, value) for key in KINDS for value in KINDS[key]}
+        """For each kind that has any. Sizes and settings divide the instances that are ranked, and families all."""
+        entries, ranked = self.entries(measures), set(self.runs(measures).problem.tolist())
+        kinds = {
+            value: list(ranked.intersection(problems_of_kind(self.suite, key, value)))
+            for key in KINDS
+            for value in KINDS[key]
+        }
         for k, problem in enumerate(self.plan.problems):
             kinds.setdefault(problem.family, []).append(k)
-        entries = self.entries(measures)
         found = {
-            kind: common_ground(preferring(entries, problems), self._general)
+            kind: self._comparable(entries.select(np.isin(entries.problem, problems)))
             for kind, problems in kinds.items()
-            if np.isin(entries.problem, problems).any()
         }
-        return {kind: runs for kind, runs in found.items() if runs.labels}
+        return {kind: runs for kind, runs in found.items() if runs.labels and len(runs.problem)}
+
+    def _comparable(self, entries: Runs) -> Runs:
+        if self._are_named:  # one that was asked for stays, and the instances give way
+            return preferring(entries.complete(), self._general)
+        return common_ground(entries, self._general)
 
     def warnings(self) -> list[str]:
         if self._own is None:
@@ -124,8 +139,13 @@ class BesideSuite(Source):
         left_out = np.setdiff1d(self.entries([]).problem, self.runs([]).problem)
         families = list(dict.fromkeys(self.plan.problems[k].family for k in left_out))
         which = ", ".join(families) if len(families) <= _NAMED else f"{len(left_out)} problems"
-        notes = [f"left out, since not all solvers can take them: {which}"]
-        return notes * bool(families) + (self._own.footnotes(timed=False) if self._own else [])
+        notes = [f"left out, since not all solvers can take them: {which}"] * bool(families)
+        if self._own is None:
+            return notes
+        # Whoever chooses the instances can choose the winner, so a table that travels alone must say so.
+        shared, whole = int((~self._own_runs[1]).sum()), self.plan.instance_count
+        part = [f"the experiment covers only {shared:,} of the {whole:,} instances of {self.suite}"]
+        return [*part * (shared < whole), *self._own.footnotes(timed=False), *notes]
 
     @cached_property
     def _own_runs(self) -> tuple[Runs, Array]:
@@ -157,7 +177,11 @@ def selected(source: Source, query: Query, ranked: bool = False) -> Source:
         filters = dict(query)
         named = [] if "against" in option_columns(source.plan) else filters.pop("against", [])
         if named or ranked:
-            if (suite := named[-1] if named else suite_of(source.plan)) is None:
+            met = (suite for suite in SUITES if same_instances(source.plan, suite_plan(suite)).size)
+            if (suite := named[-1] if named else next(met, None)) is None:
                 raise InputError("what", _NOT_A_SUITE.format(" or ".join(SUITES)))
             return BesideSuite(suite, source, filters)
+        for key in (query.keys() & KINDS.keys()) - option_columns(source.plan).keys():
+            if suite := suite_of(source.plan):
+                raise InputError(key, f"is a filter only for the standings, or with against={suite}")
     return source.narrowed(query) if query else source

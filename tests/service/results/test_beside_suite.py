@@ -74,6 +74,9 @@ def test_the_catalogue_s_standings_agree_with_the_shipped_files(shipped):
         )
         assert (row["ratio"] or np.nan) == pytest.approx(ratio, nan_ok=True)
     assert standings["notes"][-1].endswith("correlation, max-cut")
+    assert any(
+        note.endswith("eigendecompositions of pencorr, scf, seminewton") for note in standings["notes"]
+    )
 
 
 def test_a_newcomer_s_runs_meet_those_on_the_same_instances(races, shipped):
@@ -146,3 +149,59 @@ def test_the_shipped_runs_come_as_a_result_table_and_the_standings_as_latex():
     table = text_of(source, "standings", format="latex", size="small")
     assert "\nsubgradient & 9 & 80 & 0 &" in table
     assert "Means" not in table
+
+
+def test_iterations_come_with_a_caution():
+    standings = answer(BesideSuite("suite-1-sparse"), metric="nit", n=64, solver=["auto", "soc"])
+    assert any("any amount of work" in note for note in standings["notes"])
+
+
+def test_a_filter_on_an_option_does_not_ask_every_specialist_to_take_every_instance():
+    profile = answer(BesideSuite("suite-1"), "profile", precondition=False, size="small")
+    assert profile["instances"] == 14 * 2 * 5
+    assert {"rbfgs", "rbfgs(precondition=false)", "afbb"} - profile["curves"].keys() == {"rbfgs"}
+
+
+def test_the_rows_by_kind_compare_the_solvers_that_were_named_on_the_instances_ranked():
+    """lobpcg takes three families."""
+    kinds = answer(BesideSuite("suite-1"), solver=["afbb", "lobpcg"])["kinds"]
+    assert [(one["instances"], one["solvers"]) for one in kinds] == [(30, 2)] * 3 + [(45, 2)] * 2 + [
+        (30, 2)
+    ] * 3
+
+
+def test_a_size_with_only_oblique_problems_is_no_part_of_the_ranking(races, shipped):
+    problems = read_preset("suite-1")["problems"]
+    small, medium = ([one for one in problems if one["family"] == name] for name in ["varimax", "max-cut"])
+    kinds = answer(entered(races, shipped, [], problems=[small[0], medium[1]]))["kinds"]
+    assert [one["kind"] for one in kinds] == ["small", "easier", "max-cut", "varimax"]
+
+
+def test_a_filter_on_solvers_keeps_the_experiment_s_instances(races, shipped):
+    mine = entered(races, shipped, ["varimax"], seeds=[3, 1])
+    assert answer(mine, "verdict", against="suite-1", solver=["afbb", "optm"])["instances"] == 12
+
+
+def test_a_table_and_a_figure_on_a_part_of_the_suite_say_so(races, shipped):
+    mine, asked = entered(races, shipped, ["varimax"]), {"against": "suite-1", "solver": ["mine", "optm"]}
+    for what in ["standings", "summary", "profile"]:
+        assert "only 30 of the 480 instances" in text_of(mine, what, format="latex", **asked)
+
+
+def test_more_seeds_leave_the_standings_on_the_suite_s_own(races, shipped):
+    standings = answer(entered(races, shipped, ["varimax"], seeds=7), solver=["mine", "optm"])
+    assert (standings["instances"], by_label(standings)["mine"]["ratio"]) == (30, pytest.approx(2))
+    assert "Left out, as not in suite-1: 12 instances." in standings["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("asked", "cause"),
+    [
+        ({"against": "suite-1", "family": "ica"}, "no instance of this experiment passes"),
+        ({"against": "suite-1", "solver": ["mine", "lobpcg"]}, "no problem selected suits mine and lobpcg"),
+        ({"size": "small"}, "with against=suite-1"),
+    ],
+)
+def test_a_question_without_an_answer_is_refused_with_its_cause(races, shipped, asked, cause):
+    with pytest.raises(InputError, match=cause):
+        text_of(entered(races, shipped, ["varimax"]), "verdict", **asked)
