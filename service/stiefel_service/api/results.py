@@ -201,12 +201,11 @@ def verdict(analyses: Selected, criterion: Judged) -> Verdict:
     return analyses.verdict(criterion)
 
 
-@router.get("/standings", responses={200: {"model": Standings}})
-def standings(analyses: Selected, criterion: Judged, format: TableFormat = "json") -> Response:
+@router.get("/standings", responses={200: {"model": Standings}}, openapi_extra=_declaring(TableLook))
+def standings(analyses: Selected, criterion: Judged, look: Typeset, format: TableFormat = "json") -> Response:
     """For an experiment on a suite: the places of its solvers among the whole catalogue, by the shipped counts."""
-    return _file(
-        downloads.standings(analyses, criterion, format=format), analyses.results, "standings", format
-    )
+    made = downloads.standings(analyses, criterion, look, format=format)
+    return _file(made, analyses.results, "standings", format)
 
 
 @router.get("/comparison")

@@ -10,6 +10,7 @@ from pydantic_core import to_json
 
 from stiefel.errors import InputError, unknown
 from stiefel_service.analysis.formats import render_table
+from stiefel_service.analysis.latex.environments import latex_table
 from stiefel_service.analysis.runs import Criterion, Metric, Solved
 from stiefel_service.analysis.statistics.convergence import Along, Quantity
 from stiefel_service.analysis.statistics.profiles import Kind
@@ -22,7 +23,7 @@ from stiefel_service.results.analyses import Analyses
 from stiefel_service.results.beside_suite import BesideSuite, selected
 from stiefel_service.results.league import render_standings, standings_of
 from stiefel_service.results.looks import LOOKS, FigureLook, TableLook
-from stiefel_service.results.paper_tables import paper_table
+from stiefel_service.results.paper_tables import paper_table, typesetting
 from stiefel_service.results.report import render_report
 from stiefel_service.results.source import Source
 from stiefel_service.results.suite_rows import suite_rows
@@ -54,8 +55,7 @@ def summary(
         table = _measuring(table, columns.split(","))
     if format == "latex":
         return paper_table(analyses, criterion, table, look, is_chosen=columns is not None).encode()
-    for name in look.model_dump(exclude_defaults=True):
-        raise InputError(name, f"shapes only a LaTeX table, but the format is {format}")
+    _require_plain(look, format)
     return render_table(table, format)
 
 
@@ -100,8 +100,15 @@ def verdict(analyses: Analyses, criterion: Criterion, *, format: Literal["json"]
     return analyses.verdict(criterion).model_dump_json().encode()
 
 
-def standings(analyses: Analyses, criterion: Criterion, *, format: TableFormat = "json") -> bytes:
-    return render_standings(standings_of(analyses, criterion), format)
+def standings(
+    analyses: Analyses, criterion: Criterion, look: TableLook, *, format: TableFormat = "json"
+) -> bytes:
+    if format != "latex":
+        _require_plain(look, format)
+        return render_standings(standings_of(analyses, criterion), format)
+    if look.layout != "rows":
+        raise InputError("layout", "the standings have a row for each solver")
+    return latex_table(standings_of(analyses, criterion).solver_table(), typesetting(look)).encode()
 
 
 def report(analyses: Analyses, criterion: Criterion, *, format: Literal["html"] = "html") -> bytes:
@@ -133,6 +140,8 @@ class _Judging(BaseModel):
 def download(source: Source, what: str, asked: Mapping[str, Any]) -> Iterator[bytes]:
     """For callers without a route to check them. What is not an option in `asked` is a filter."""
     by_name = {function.__name__: function for function in _DOWNLOADS}
+    if what == "comparison":
+        raise InputError("what", "a comparison needs two experiments, each with its own runs")
     if what not in by_name:
         raise InputError("what", unknown("download", what, [*by_name, "comparison"]))
     parameters = inspect.signature(by_name[what]).parameters
@@ -195,6 +204,11 @@ def _checked(key: str, value: Any, parameter: inspect.Parameter) -> Any:
         return TypeAdapter(parameter.annotation).validate_python(value)
     except ValidationError as error:
         raise input_error({**error.errors()[0], "loc": [key]}) from None
+
+
+def _require_plain(look: TableLook, file_format: str) -> None:
+    for name in look.model_dump(exclude_defaults=True):
+        raise InputError(name, f"shapes only a LaTeX table, but the format is {file_format}")
 
 
 def _measuring(table: Table, names: list[str]) -> Table:

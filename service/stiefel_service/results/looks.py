@@ -82,6 +82,7 @@ class TableLook(Look):
 
 LOOKS: dict[str, type[Look]] = {
     "summary": TableLook,
+    "standings": TableLook,
     "profile": FigureLook,
     "scaling": FigureLook,
     "convergence": FigureLook,

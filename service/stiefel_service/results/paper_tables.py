@@ -1,5 +1,7 @@
 """A summary as LaTeX, with the columns and the words that a paper wants."""
 
+import dataclasses
+
 import numpy as np
 
 from stiefel.errors import InputError
@@ -15,22 +17,29 @@ def paper_table(
     analyses: Analyses, criterion: Criterion, table: Table, look: TableLook, is_chosen: bool
 ) -> str:
     """`is_chosen` says that the user has chosen the table's columns."""
-    is_captioned = look.caption is not None or look.label is not None
-    if is_captioned and look.environment == "tabular":
-        raise InputError("environment", "a bare tabular has no caption and no label; choose 'auto'")
+    how = typesetting(look)
     if not is_chosen:
         table = table.measuring(
             [*(PRINTED if look.layout == "rows" else ["runs", "solved"]), criterion.metric]
         )
     runs = analyses.results.runs(criterion.measures)
-    how = Typesetting(
-        width_cm=look.width or ARTICLE_CM,
-        layout=look.layout,
-        environment=look.environment or ("auto" if is_captioned else "tabular"),
-        caption=look.caption or "",
-        label=look.label or "",
+    how = dataclasses.replace(
+        how,
         problems=[runs.problems[k] for k in np.unique(runs.problem[runs.done.any(axis=1)])],
         are_ours=not isinstance(criterion.metric, Cost),
         keeps_runs=is_chosen,
     )
     return latex_table(table, how)
+
+
+def typesetting(look: TableLook) -> Typesetting:
+    is_captioned = look.caption is not None or look.label is not None
+    if is_captioned and look.environment == "tabular":
+        raise InputError("environment", "a bare tabular has no caption and no label; choose 'auto'")
+    return Typesetting(
+        width_cm=look.width or ARTICLE_CM,
+        layout=look.layout,
+        environment=look.environment or ("auto" if is_captioned else "tabular"),
+        caption=look.caption or "",
+        label=look.label or "",
+    )

@@ -205,3 +205,15 @@ def test_more_seeds_leave_the_standings_on_the_suite_s_own(races, shipped):
 def test_a_question_without_an_answer_is_refused_with_its_cause(races, shipped, asked, cause):
     with pytest.raises(InputError, match=cause):
         text_of(entered(races, shipped, ["varimax"]), "verdict", **asked)
+
+
+def test_standings_longer_than_a_page_take_a_caption_and_break_across_pages():
+    asked = {"family": "varimax", "size": "large", "setting": "harder"}
+    table = text_of(BesideSuite("suite-1"), "standings", format="latex", caption="All of them", **asked)
+    assert r"\begin{longtable}" in table
+    assert r"\caption{All of them." in table
+
+
+def test_a_suite_alone_has_no_comparison():
+    with pytest.raises(InputError, match="needs two experiments"):
+        text_of(BesideSuite("suite-1-sparse"), "comparison")
