@@ -57,13 +57,15 @@ def run(
     )
     with local.completed() as (store, results):
         analyses, raised = Analyses(results), results.raised
-        league = League.of(results)
+        league = League.of(results, say)
         remarks = write_outputs(analyses, league, out)
         verdict, edits = analyses.verdict(analyses.criterion()), find_edits(store, results)
         findings: list[Standings | Verdict] = [league.standings] if league else []
-        findings += [verdict] * (
-            league is None or len(results.plan.solvers) > 1
-        )  # which compares their times
+        if league is None:
+            findings.append(verdict)
+        elif len(results.plan.solvers) > 1:  # their times, and lowest values that are not the table's
+            among = f"Among the solvers run here: {verdict.sentence}"
+            findings.append(verdict.model_copy(update={"sentence": among}))
         if as_json:
             answer = {"summary": analyses.summary().records(), "verdict": verdict.model_dump()}
             answer |= {"standings": league.standings.model_dump()} if league else {}
@@ -80,10 +82,8 @@ def run(
         for warning in dict.fromkeys(warning for one in findings for warning in one.warnings):
             if raised is None or warning != raised.sentence:
                 say(f"warning: {warning}")
-        written = (
-            f"Version {results.experiment.id} is written to {out}: {', '.join(output_names(results.plan))}"
-        )
-        say("\n".join(["", *remarks, written]))
+        names = ", ".join(output_names(ranked=league is not None))
+        say("\n".join(["", *remarks, f"Version {results.experiment.id} is written to {out}: {names}"]))
         if raised:
             say(f"\nerror: {describe_exceptions(raised.sentence, raised.first)}")
             if raised.is_every_run:

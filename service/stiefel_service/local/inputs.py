@@ -82,6 +82,10 @@ class Inputs:
         names = {str(one.get("solver") if isinstance(one, dict) else one).casefold() for one in solvers}
         solvers += [] if names.intersection(entrants.plugged_in) else entrants.plugged_in
         if not solvers:
+            self.notes.append(
+                "No solver was entered, so auto runs. Give yours with --plugin, "
+                f"or see the shipped standings with `stiefel results {given} --what standings`."
+            )
             return read_preset(given)
         document, self.notes = entered(given, solvers)
         return document

@@ -21,13 +21,14 @@ _OF_A_SUITE = ["standings.md", "standings.svg"]
 _VERSIONS = "versions"
 
 
-def output_names(plan: Plan) -> list[str]:
-    return _OUTPUTS + _OF_A_SUITE * (suite_of(plan) is not None)
+def output_names(ranked: bool) -> list[str]:
+    return _OUTPUTS + _OF_A_SUITE * ranked
 
 
 def require_room(directory: Path, plan: Plan) -> None:
     if not (directory / DATABASE).exists():
-        for name in (name for name in [*output_names(plan), _VERSIONS] if (directory / name).exists()):
+        names = [*output_names(ranked=suite_of(plan) is not None), _VERSIONS]
+        for name in (name for name in names if (directory / name).exists()):
             raise InputError(
                 "out", f"{directory / name} is not from an earlier run; move it, or choose another directory"
             )
@@ -50,7 +51,7 @@ def write_outputs(analyses: Analyses, league: League | None, directory: Path) ->
         [render_report(analyses)],
     ]
     contents += [[render_standings(league.standings, "markdown")], [league.profile()]] if league else []
-    names = _OUTPUTS + _OF_A_SUITE * (league is not None)
+    names = output_names(ranked=league is not None)
     remarks = list(_set_aside(directory, names, analyses.stored.experiment.id))
     for file in (directory / name for name in _OF_A_SUITE if name not in names):
         if file.exists() and _has_copy(file):  # it would pass for this version's

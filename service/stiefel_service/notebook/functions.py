@@ -61,7 +61,9 @@ def run(
     )
     try:
         with local.completed() as (store, stored):
-            remarks = [] if out is None else write_outputs(Analyses(stored), League.of(stored), directory)
+            remarks = (
+                [] if out is None else write_outputs(Analyses(stored), League.of(stored, say), directory)
+            )
             for remark in [*describe_edits(find_edits(store, stored)), *remarks]:
                 local.say(remark)
             if stored.raised is not None:

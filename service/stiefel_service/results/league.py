@@ -1,5 +1,6 @@
 """The standings on a suite, and the forms in which they are shown."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from stiefel.errors import InputError
@@ -51,12 +52,16 @@ class League(NamedTuple):
     standings: Standings
 
     @classmethod
-    def of(cls, results: StoredResults) -> "League | None":
-        """None for an experiment on no suite."""
+    def of(cls, results: StoredResults, say: Callable[[str], None]) -> "League | None":
+        """None for an experiment on no suite, or with no run to compare. Its own outputs are still worth having."""
         if (suite := suite_of(results.plan)) is None:
             return None
         analyses = Analyses(source := BesideSuite(suite, results))
-        return cls(source, standings_of(analyses, analyses.criterion()))
+        try:
+            return cls(source, standings_of(analyses, analyses.criterion()))
+        except InputError as error:
+            say(f"warning: there are no standings, since {error}")
+            return None
 
     def profile(self) -> bytes:
         """An SVG figure of the first few and the newcomers."""

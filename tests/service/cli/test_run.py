@@ -14,6 +14,8 @@ from tests.rigs.manual import blocks
 from tests.rigs.processes import STIEFEL, Process, alive, stiefel_command, wait_until
 from tests.rigs.specifications import specification
 
+from stiefel_service.local.inputs import Entrants, Inputs
+
 
 def rows_in(out):
     with (out / "results.csv").open() as file:
@@ -117,3 +119,8 @@ def test_only_a_suite_takes_solvers_from_the_command_line(tmp_path):
     refused = stiefel_command("run", "demo", "--solver", "afbb", "--out", tmp_path / "out")
     assert (refused.returncode, "list them in the specification" in refused.stderr) == (2, True)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_suite_without_an_entrant_says_what_runs_instead():
+    [note] = Inputs("suite-1-sparse", False, None, Entrants([], [])).notes
+    assert ("auto runs" in note, "--plugin" in note) == (True, True)

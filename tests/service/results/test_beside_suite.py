@@ -15,6 +15,7 @@ from stiefel_service.experiments.planning import make_plan
 from stiefel_service.experiments.presets import read_preset
 from stiefel_service.experiments.specification import read_specification
 from stiefel_service.results.beside_suite import BesideSuite
+from stiefel_service.results.league import League
 from stiefel_service.results.stored import StoredResults
 from stiefel_service.settings import Settings
 from stiefel_worker.messages import Outcome, Report, SolverChoice
@@ -217,3 +218,12 @@ def test_standings_longer_than_a_page_take_a_caption_and_break_across_pages():
 def test_a_suite_alone_has_no_comparison():
     with pytest.raises(InputError, match="needs two experiments"):
         text_of(BesideSuite("suite-1-sparse"), "comparison")
+
+
+def test_a_run_on_instances_that_were_all_drawn_otherwise_still_ends_and_says_why(races, shipped):
+    said = []
+    mine = entered(
+        races, shipped, ["varimax"], change=lambda one: one._replace(initial_fun=abs(one.initial_fun) * 2 + 1)
+    )
+    assert League.of(mine, said.append) is None
+    assert "30 instances started from another value" in said[0]
