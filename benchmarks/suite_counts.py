@@ -15,16 +15,15 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 import stiefel
 from stiefel_service.experiments.identity import same_instances
 from stiefel_service.experiments.plan import describe_parameters
 from stiefel_service.experiments.rows import ENDINGS, HARNESS_STATUSES
 from stiefel_service.experiments.suites import SUITES, problems_taken, suite_plan
 from stiefel_service.local.running import LocalRun
-from stiefel_service.results.shipped import OF_A_RUN, OF_AN_INSTANCE, folder_of
+from stiefel_service.results.shipped import OF_A_RUN, OF_AN_INSTANCE, folder_of, starts_elsewhere
 from stiefel_service.results.stored import StoredResults
+from stiefel_worker.environment import code_version
 
 Row = dict[str, Any]
 
@@ -49,6 +48,17 @@ def main() -> None:
             local = LocalRun(specification=suite, out=asked.work / suite, say=print, solvers=entries)
             with local.completed() as (_, results):
                 ship(suite, results, folder_of(suite))
+        for release, labels in made_by_other_code(folder_of(suite)).items():
+            print(f"{suite} keeps rows from {release}, and this is {code_version()}: {', '.join(labels)}")
+
+
+def made_by_other_code(folder: Path) -> dict[str, list[str]]:
+    """Solvers share steps, so a change to one may have outdated another's rows."""
+    labels = defaultdict(list)
+    for label, one in described_in(folder).items():
+        if (release := one["made_with"]["stiefel"]) != code_version():
+            labels[release].append(label)
+    return labels
 
 
 def groups(suite: str, names: Iterable[str]) -> list[list[Any]]:
@@ -62,30 +72,33 @@ def groups(suite: str, names: Iterable[str]) -> list[list[Any]]:
 
 
 def ship(suite: str, results: StoredResults, folder: Path) -> None:
-    """Replaces the rows of these solvers, and keeps all others."""
+    """Replaces all rows of these solvers, and keeps those of the rest of today's catalogue."""
+    if results.plan.plugins:
+        raise SystemExit(f"plug-ins are loaded, and must not be shipped: {', '.join(results.plan.plugins)}")
     runs, plan = results.runs([*OF_A_RUN, *OF_AN_INSTANCE]), suite_plan(suite)
     if not runs.done.all() or runs.ended(stiefel.Status.MAX_SECONDS, *HARNESS_STATUSES).any():
         raise SystemExit(
             "some runs raised, crashed or met the time limit; see `stiefel results --what failures`"
         )
-    [environment] = results.environments()
-    described = json.loads(file.read_text()) if (file := folder / "solvers.json").exists() else {}
-    made_with = {key: environment[key] for key in RECORDED}
+    made_with, *others = ({key: one[key] for key in RECORDED} for one in results.environments())
+    if any(other != made_with for other in others):
+        raise SystemExit("these runs come from several installations; give another --work directory")
+    staying = set(stiefel.list_solvers()) - {one.solver for one in results.plan.solvers}
+    described = {label: one for label, one in described_in(folder).items() if one["solver"] in staying}
+    rows = [row for row in read(folder / "runs.csv") if row["solver"] in described]
     described |= {
         one.label: {"solver": one.solver, "options": one.options, "made_with": made_with}
         for one in results.plan.solvers
     }
     instances = {int(row["instance"]): row for row in read(folder / "instances.csv")}
-    rows = [row for row in read(folder / "runs.csv") if row["solver"] not in runs.labels]
     for k, instance in same_instances(results.plan, plan).T.tolist():
         problem = runs.problems[runs.problem[k]]
         names = {"family": problem.family, "parameters": describe_parameters(problem.parameters)}
         drawn = {"instance": instance, **names, "seed": runs.seed[k]} | cells(
             runs.measures, OF_AN_INSTANCE, k, 0
         )
-        if not np.isclose(
-            float(instances.setdefault(instance, drawn)["initial_fun"]), float(drawn["initial_fun"])
-        ):
+        before = instances.setdefault(instance, drawn)
+        if starts_elsewhere(float(drawn["initial_fun"]), float(before["initial_fun"])):
             raise SystemExit(f"instance {instance} has changed, but {suite} is fixed for ever: {drawn}")
         rows += [
             {"solver": label, "instance": instance, "ending": ENDINGS[runs.status[k, j]]}
@@ -96,7 +109,11 @@ def ship(suite: str, results: StoredResults, folder: Path) -> None:
     write(folder / "instances.csv", [instances[instance] for instance in sorted(instances)])
     write(folder / "runs.csv", sorted(rows, key=lambda row: (row["solver"], int(row["instance"]))))
     lines = (f"  {json.dumps(label)}: {json.dumps(described[label])}" for label in sorted(described))
-    file.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    (folder / "solvers.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def described_in(folder: Path) -> dict[str, Row]:
+    return json.loads(file.read_text()) if (file := folder / "solvers.json").exists() else {}
 
 
 def cells(measures: Mapping[str, Any], names: list[str], instance: int, solver: int) -> Row:

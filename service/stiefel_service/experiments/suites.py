@@ -68,5 +68,6 @@ def entered(suite: str, solvers: Sequence[Any]) -> tuple[dict[str, Any], list[st
     problems = [one for k, one in enumerate(document["problems"]) if all(its[k] for its in choosy.values())]
     if not problems:
         raise InputError("solvers", "no problem of the suite suits all of these; run them apart")
-    remark = f"Only {len(problems)} of the {len(document['problems'])} problems suit {', '.join(choosy)}, so only those run."
+    share = f"{len(problems)} of the {len(document['problems'])}"
+    remark = f"Only {share} problems suit {', '.join(choosy)}, so only those run."
     return document | {"problems": problems}, [remark] * bool(choosy)

@@ -15,12 +15,11 @@ from stiefel_service.analysis.statistics.standings import common_ground, preferr
 from stiefel_service.experiments.identity import same_instances
 from stiefel_service.experiments.rows import option_columns
 from stiefel_service.experiments.suites import KINDS, SUITES, problems_of_kind, suite_of, suite_plan
-from stiefel_service.results.shipped import MEASURED, read_shipped
+from stiefel_service.results.shipped import MEASURED, read_shipped, starts_elsewhere
 from stiefel_service.results.source import Query, Source
 from stiefel_service.results.stored import StoredResults
 from stiefel_worker.messages import KILLED
 
-_SAME_START = 1e-8  # relative; another BLAS moves f(x0) by rounding, and another draw by far more
 _NAMED = 3  # families in a note
 _NOT_A_SUITE = (
     "this experiment does not run the instances of {}; start from that preset, and change only its solvers"
@@ -153,8 +152,7 @@ class BesideSuite(Source):
         assert self._own is not None
         runs = self._own.runs(MEASURED).select(self._there)
         shipped = np.fmin.reduce(self._shipped.measures["initial_fun"][self._here], axis=1, keepdims=True)
-        gap = abs(runs.measures["initial_fun"] - shipped)
-        return runs, (gap > _SAME_START * np.maximum(abs(shipped), 1.0)).any(axis=1)
+        return runs, starts_elsewhere(runs.measures["initial_fun"], shipped).any(axis=1)
 
     def _columns(self, measures: Sequence[str]) -> tuple[Array, dict[str, Array]]:
         count, shape = len(self.newcomers), (self.plan.instance_count, len(self.plan.solvers))

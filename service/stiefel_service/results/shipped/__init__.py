@@ -20,6 +20,8 @@ OF_A_RUN = ["nit", "nfev", "fun", "kkt", "feasibility", "zeros"]
 OF_AN_INSTANCE = ["initial_fun", "optimum"]
 MEASURED = [*OF_A_RUN, *OF_AN_INSTANCE]
 
+_SAME_START = 1e-8  # relative; another BLAS moves f(x0) by rounding, and another draw by far more
+
 
 @dataclass(frozen=True)
 class Shipped:
@@ -32,6 +34,11 @@ class Shipped:
 
 def folder_of(suite: str) -> Path:
     return Path(__file__).parent / suite
+
+
+def starts_elsewhere(initial_fun: Array | float, shipped: Array | float) -> Array:
+    differs: Array = abs(initial_fun - shipped) > _SAME_START * np.maximum(abs(shipped), 1.0)
+    return differs
 
 
 @cache

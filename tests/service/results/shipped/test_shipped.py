@@ -1,17 +1,25 @@
 """The shipped runs are those that today's catalogue makes on today's instances."""
 
+import dataclasses
 import json
+import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
+from benchmarks.suite_counts import RECORDED, made_by_other_code, ship
 from tests.rigs.suites import shipped_instances, shipped_runs
 
 import stiefel
 from stiefel.catalogue.registry import SOLVERS
 from stiefel_service.experiments.suites import SUITES, problems_of_kind, problems_taken, suite_plan
 from stiefel_service.results.shipped import folder_of
+from stiefel_service.results.stored import StoredResults
+from stiefel_worker.environment import code_version
+from stiefel_worker.messages import Outcome, Report, SolverChoice
 
 REMAKE = "run python -m benchmarks.suite_counts --solver NAME"
+SPARSE = "suite-1-sparse"
 
 
 def described(suite):
@@ -89,3 +97,52 @@ def test_each_solver_still_makes_its_shipped_counts_and_values(suite):
             gaps.append(abs(result.fun - row.fun) / (row.initial_fun - row.fun))
         assert np.median(ratios) == pytest.approx(1, abs=0.1), (label, REMAKE)
         assert np.median(gaps) < 1e-3, (label, REMAKE)
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return shutil.copytree(folder_of(SPARSE), tmp_path / "shipped")
+
+
+def remade(store, moved=0.0, numpys=("2",), plugins=()):
+    """Of manpg alone, with 7 evaluations on each instance."""
+    solvers = [SolverChoice("manpg", "manpg", {})]
+    plan = dataclasses.replace(suite_plan(SPARSE), solvers=solvers, plugins=dict(plugins))
+    outcomes = [
+        Outcome(run, "converged", True, nfev=7, initial_fun=start * (1 + moved))
+        for run, start in enumerate(shipped_instances(SPARSE).initial_fun)
+    ]
+    today = dict.fromkeys(RECORDED, "") | {"stiefel": code_version()}
+    reports = [
+        Report(f"w{k}", outcomes[k :: len(numpys)], today | {"numpy": one}) for k, one in enumerate(numpys)
+    ]
+    experiment = store.experiments.create({"name": "remade"}, plan).id
+    store.results.record(experiment, plan, reports)
+    return StoredResults(store, experiment)
+
+
+def test_no_row_outlives_its_variant_or_its_solver_and_older_rows_are_named(races, folder):
+    described = json.loads((folder / "solvers.json").read_text())
+    described["soc"]["solver"] = "withdrawn"
+    for one in described.values():
+        one["made_with"]["stiefel"] = "older"
+    (folder / "solvers.json").write_text(json.dumps(described))
+    ship(SPARSE, remade(races), folder)
+    runs, kept = pd.read_csv(folder / "runs.csv"), ["auto", "manial", "rpn-cg", "slpg", "subgradient"]
+    assert runs.solver.value_counts().to_dict() == dict.fromkeys([*kept, "manpg"], 240)
+    assert set(runs.nfev[runs.solver == "manpg"]) == {7}
+    assert made_by_other_code(folder) == {"older": kept}
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        ({"moved": 1e-6}, "has changed"),
+        ({"numpys": ["1", "2"]}, "several installations"),
+        ({"plugins": {"solver mine": "0"}}, "plug-ins are loaded"),
+    ],
+)
+def test_doubtful_runs_are_not_shipped(races, folder, fault, cause):
+    with pytest.raises(SystemExit, match=cause):
+        ship(SPARSE, remade(races, **fault), folder)
+    assert (folder / "runs.csv").read_bytes() == (folder_of(SPARSE) / "runs.csv").read_bytes()
