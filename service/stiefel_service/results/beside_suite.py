@@ -42,6 +42,11 @@ class BesideSuite(Source):
             if all((one.solver, one.options) != (mine.solver, mine.options) for mine in entrants)
         }
         self._rivals = list(rivals)
+        # Whom the standings speak of. A twin of a shipped solver is only there to be timed.
+        twins = [(one.solver, one.options) for one in self._shipped.solvers]
+        self.featured = [
+            one.label for one in entrants if (one.solver, one.options) not in twins
+        ] or self.newcomers
         if own:
             self._there, self._here = same_instances(own.plan, plan)
             plan = dataclasses.replace(plan, plugins=own.plan.plugins, files=own.plan.files)

@@ -28,7 +28,7 @@ def standings_of(analyses: Analyses, criterion: Criterion) -> Standings:
             "", f"no instance selected has been finished by every solver selected. {reasons}".strip()
         )
     made = make_standings(
-        source.entries(measures), runs, criterion, source.newcomers, source.runs_by_kind(measures)
+        source.entries(measures), runs, criterion, source.featured, source.runs_by_kind(measures)
     )
     made.warnings[:0] = source.warnings()
     made.notes += source.footnotes(timed=False)
@@ -66,7 +66,7 @@ class League(NamedTuple):
     def profile(self) -> bytes:
         """An SVG figure of the first few and the newcomers."""
         placed = [one.solver for one in self.standings.solvers if one.place]
-        newcomers = [label for label in placed if label in self.source.newcomers]
+        newcomers = [label for label in placed if label in self.source.featured]
         drawn = placed[:_LEADERS_DRAWN] + newcomers[:_NEWCOMERS_DRAWN]
         analyses = Analyses(self.source.narrowed({"solver": drawn}))
         return analyses.figure(analyses.profile(analyses.criterion()), "svg")

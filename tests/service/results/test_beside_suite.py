@@ -16,6 +16,7 @@ from stiefel_service.experiments.presets import read_preset
 from stiefel_service.experiments.specification import read_specification
 from stiefel_service.results.beside_suite import BesideSuite
 from stiefel_service.results.league import League
+from stiefel_service.results.shipped import read_shipped
 from stiefel_service.results.stored import StoredResults
 from stiefel_service.settings import Settings
 from stiefel_worker.messages import Outcome, Report, SolverChoice
@@ -28,12 +29,14 @@ def shipped():
     return shipped_runs("suite-1")
 
 
-def entered(store, shipped, families, solver=NEWCOMER, change=lambda outcome: outcome, **keys):
+def entered(store, shipped, families, solver=NEWCOMER, change=lambda outcome: outcome, rivals=(), **keys):
     """An experiment whose one solver needs twice the evaluations of the shipped `optm`, on the seeds in reverse."""
     preset = read_preset("suite-1")
     problems = [one for one in preset["problems"] if one["family"] in families]
     document = preset | {"problems": problems, "seeds": [4, 3, 2, 1, 0]} | keys
-    plan = dataclasses.replace(make_plan(read_specification(document), None, Settings()), solvers=[solver])
+    plan = dataclasses.replace(
+        make_plan(read_specification(document), None, Settings()), solvers=[*rivals, solver]
+    )
     model = shipped[shipped.solver == "optm"].set_index("seed")
     outcomes = []
     for run in range(plan.run_count):
@@ -227,3 +230,10 @@ def test_a_run_on_instances_that_were_all_drawn_otherwise_still_ends_and_says_wh
     )
     assert League.of(mine, said.append) is None
     assert "30 instances started from another value" in said[0]
+
+
+def test_rivals_that_are_only_timed_do_not_crowd_the_newcomer_out(races, shipped):
+    rivals = [one for one in read_shipped("suite-1").solvers if one.label in ["afbb", "optm", "rgd"]]
+    mine = entered(races, shipped, ["varimax"], rivals=rivals, seeds=1)
+    sentence = answer(mine, solver=["afbb", "optm", "rgd", "mine"])["sentence"]
+    assert sentence.startswith("mine ")
