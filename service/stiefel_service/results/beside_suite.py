@@ -157,7 +157,8 @@ class BesideSuite(Source):
         assert self._own is not None
         runs = self._own.runs(MEASURED).select(self._there)
         shipped = np.fmin.reduce(self._shipped.measures["initial_fun"][self._here], axis=1, keepdims=True)
-        return runs, starts_elsewhere(runs.measures["initial_fun"], shipped).any(axis=1)
+        differs = starts_elsewhere(runs.measures["initial_fun"], shipped)
+        return runs, np.asarray(differs.any(axis=1))
 
     def _columns(self, measures: Sequence[str]) -> tuple[Array, dict[str, Array]]:
         count, shape = len(self.newcomers), (self.plan.instance_count, len(self.plan.solvers))

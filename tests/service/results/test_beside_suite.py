@@ -7,6 +7,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from tests.rigs.latex import compiled_text
 from tests.rigs.races import race, text_of
 from tests.rigs.suites import ON_OBLIQUE, shipped_runs
 
@@ -211,11 +212,12 @@ def test_a_question_without_an_answer_is_refused_with_its_cause(races, shipped, 
         text_of(entered(races, shipped, ["varimax"]), "verdict", **asked)
 
 
-def test_standings_longer_than_a_page_take_a_caption_and_break_across_pages():
-    asked = {"family": "varimax", "size": "large", "setting": "harder"}
+def test_standings_longer_than_a_page_take_a_caption_and_break_across_pages(tmp_path):
+    asked = {"family": ["eigenspace", "kohn-sham"], "size": "large", "setting": "harder"}
     table = text_of(BesideSuite("suite-1"), "standings", format="latex", caption="All of them", **asked)
-    assert r"\begin{longtable}" in table
-    assert r"\caption{All of them." in table
+    first, second = compiled_text(table, tmp_path).split("\f")[:2]
+    assert ("All of them." in first, "continued" in second) == (True, True)
+    assert first.strip().splitlines()[-1].strip() == "1", "the notes run over the page's number"
 
 
 def test_a_suite_alone_has_no_comparison():

@@ -128,7 +128,8 @@ def _longtables(grid: Grid, fitted: Fit, caption: str, notes: Sequence[str]) -> 
             *head,
             r"\endhead",
         ]
-        yield from [r"\bottomrule", *_notes(grid, part, notes, None), r"\endfoot"]
+        # A longtable leaves room for its foot's height alone. The kern turns the notes' depth into height.
+        yield from [r"\bottomrule", *_notes(grid, part, notes, None), r"\noalign{\kern0pt}", r"\endfoot"]
         yield from _body(grid, part, breaks=True)
         yield r"\end{longtable}"
 

@@ -37,7 +37,7 @@ def folder_of(suite: str) -> Path:
 
 
 def starts_elsewhere(initial_fun: Array | float, shipped: Array | float) -> Array:
-    differs: Array = abs(initial_fun - shipped) > _SAME_START * np.maximum(abs(shipped), 1.0)
+    differs: Array = np.abs(initial_fun - shipped) > _SAME_START * np.maximum(np.abs(shipped), 1.0)
     return differs
 
 
