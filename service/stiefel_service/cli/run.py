@@ -75,7 +75,10 @@ def run(
                 )
             )
         else:
-            _print_standings(league.standings) if league else _print_summary(analyses)
+            if league:
+                _print_standings(league.standings)
+            else:
+                _print_summary(analyses)
             print(
                 "\n\n".join(["", *(one.sentence for one in findings), *describe_edits(edits)])[1:], flush=True
             )

@@ -18,7 +18,7 @@ from stiefel_service.experiments.suites import KINDS, SUITES, problems_of_kind, 
 from stiefel_service.results.shipped import MEASURED, read_shipped, starts_elsewhere
 from stiefel_service.results.source import Query, Source
 from stiefel_service.results.stored import StoredResults
-from stiefel_worker.messages import KILLED
+from stiefel_worker.messages import KILLED, SolverChoice
 
 _NAMED = 3  # families in a note
 _NOT_A_SUITE = (
@@ -35,38 +35,34 @@ class BesideSuite(Source):
         plan = suite_plan(suite)
         self.suite, self._own, self._shipped = suite, own, read_shipped(suite)
         self.newcomers = own.plan.labels if own else []
-        entrants = own.plan.solvers if own else []
-        rivals = {
-            k: dataclasses.replace(one, label=one.label + " (shipped)" * (one.label in self.newcomers))
-            for k, one in enumerate(self._shipped.solvers)
-            if all((one.solver, one.options) != (mine.solver, mine.options) for mine in entrants)
-        }
-        self._rivals = list(rivals)
+        entrants, shipped = own.plan.solvers if own else [], self._shipped.solvers
+        self._rivals = [k for k, one in enumerate(shipped) if not _has_twin(one, entrants)]
         # Whom the standings speak of. A twin of a shipped solver is only there to be timed.
-        twins = [(one.solver, one.options) for one in self._shipped.solvers]
-        self.featured = [
-            one.label for one in entrants if (one.solver, one.options) not in twins
-        ] or self.newcomers
+        self.featured = [one.label for one in entrants if not _has_twin(one, shipped)] or self.newcomers
         if own:
             self._there, self._here = same_instances(own.plan, plan)
             plan = dataclasses.replace(plan, plugins=own.plan.plugins, files=own.plan.files)
             if not len(self._here):
                 raise InputError("against", _NOT_A_SUITE.format(suite))
-        plan = dataclasses.replace(plan, solvers=[*entrants, *rivals.values()])
-        query = query or {}
+        rivals = [_named_apart(shipped[k], self.newcomers) for k in self._rivals]
+        filters = {key: texts for key, texts in (query or {}).items() if key not in KINDS}
+        super().__init__(suite, dataclasses.replace(plan, solvers=[*entrants, *rivals]), filters)
+        self._read(query or {})
+
+    def _read(self, query: Query) -> None:
+        """What a query means here, beyond what it means for any experiment."""
         if "status" in query:
             raise InputError(
                 "status", "is no filter beside a suite's shipped runs; filter the rows afterwards"
             )
-        super().__init__(suite, plan, {key: texts for key, texts in query.items() if key not in KINDS})
         for key in query.keys() & KINDS.keys():
-            wanted = {k for value in query[key] for k in problems_of_kind(suite, key, value)}
+            wanted = {k for value in query[key] for k in problems_of_kind(self.suite, key, value)}
             before = self.selection.problems
             problems = sorted(wanted if before is None else wanted.intersection(before))
             self.selection = dataclasses.replace(self.selection, problems=problems)
-        # Unless families are asked for, those that most of the catalogue cannot take stay out of a ranking.
-        takers = (self._shipped.status[:: len(plan.seed_values)] >= 0).mean(axis=1)
         self._are_named = "solver" in query  # a filter on an option names none, though it selects some
+        # Unless families are asked for, those that most of the catalogue cannot take stay out of a ranking.
+        takers = (self._shipped.status[:: len(self.plan.seed_values)] >= 0).mean(axis=1)
         self._general = np.flatnonzero((takers > 0.5) | ("family" in query)).tolist()
 
     @property
@@ -173,6 +169,14 @@ class BesideSuite(Source):
             for name in known:
                 values[name][self._here[~differs], :count] = runs.measures[name][~differs]
         return status.ravel(), {name: table.ravel() for name, table in values.items()}
+
+
+def _has_twin(solver: SolverChoice, others: Sequence[SolverChoice]) -> bool:
+    return any((solver.solver, solver.options) == (other.solver, other.options) for other in others)
+
+
+def _named_apart(rival: SolverChoice, taken: Sequence[str]) -> SolverChoice:
+    return dataclasses.replace(rival, label=f"{rival.label} (shipped)") if rival.label in taken else rival
 
 
 def selected(source: Source, query: Query, ranked: bool = False) -> Source:
