@@ -1,6 +1,6 @@
 """Makes the catalogue's runs that are shipped with the suites. It times nothing, so the machine may be busy.
 
-    python -m benchmarks.suite_counts                        everything, in about an hour and a half on two cores
+    python -m benchmarks.suite_counts                        everything, in about 75 minutes on two cores
     python -m benchmarks.suite_counts --solver rgd           one solver that is new or has changed
 
 The runs stay in `--work`, so the same command resumes. Afterwards, `make docs` rewrites the standings.

@@ -22,8 +22,8 @@ DRAWN = {
             "afbb",
             "gpp",
             "implicit-sd",
-            "expen-cg",
-            "tgp-na-e",
+            "expen-lbfgs",
+            "tgp-a-r",
         ]
     }
 }

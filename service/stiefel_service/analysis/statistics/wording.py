@@ -58,7 +58,7 @@ def place_sentence(
         f"and solved {one.solved:,} of {evidence.extent}."
     ]
     if places[label] > 1 and one.ratio is not None:
-        parts.append(f"It follows {leader}{describe_ratio(one, 'cost', evidence.instances)}.")
+        parts.append(f"It trails the leader, {leader}{describe_ratio(one, 'cost', evidence.instances)}.")
     if not tests:
         return parts[0]
     if evidence.draws < fewest_draws(len(tests)):

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
+from stiefel import Status
 from stiefel.linalg.arrays import Array
 from stiefel_service.experiments.rows import ENDINGS
 from stiefel_worker.messages import SolverChoice
@@ -58,7 +59,12 @@ def read_shipped(suite: str) -> Shipped:
         measures[name] = np.full(shape, np.nan)
         measures[name][cells] = _numbers(runs[name])
     solvers = [SolverChoice(label, one["solver"], one["options"]) for label, one in described.items()]
-    return Shipped(solvers, status, measures)
+    # Colours follow positions and repeat after 17, so the solvers that are drawn most often come first.
+    costs = np.where(status == ENDINGS.index(Status.CONVERGED), measures["nfev"], np.nanmax(measures["nfev"]))
+    order = np.argsort(np.log(costs).sum(axis=0), kind="stable")
+    return Shipped(
+        [solvers[k] for k in order], status[:, order], {name: one[:, order] for name, one in measures.items()}
+    )
 
 
 def _columns(file: Path) -> dict[str, list[str]]:

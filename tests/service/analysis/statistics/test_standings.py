@@ -34,7 +34,7 @@ def test_a_newcomer_is_told_its_place_and_which_differences_are_clear():
     ]
     assert made.sentence == (
         "new takes place 2 of 4 in evaluations, and solved 12 of 12 instances. "
-        "It follows best, at 2 times the cost (95% interval 2 to 2). "
+        "It trails the leader, best, at 2 times the cost (95% interval 2 to 2). "
         "It is clearly ahead of 1 solver, clearly behind 1 solver and not clearly different from level."
     )
     assert made.kinds[0].model_dump() == {

@@ -12,8 +12,12 @@ from tests.rigs.suites import shipped_instances, shipped_runs
 
 import stiefel
 from stiefel.catalogue.registry import SOLVERS
+from stiefel_service.analysis.plots.styles import Style
 from stiefel_service.experiments.suites import SUITES, problems_of_kind, problems_taken, suite_plan
-from stiefel_service.results.shipped import folder_of
+from stiefel_service.results.beside_suite import BesideSuite
+from stiefel_service.results.downloads import judged
+from stiefel_service.results.league import standings_of
+from stiefel_service.results.shipped import folder_of, read_shipped
 from stiefel_service.results.stored import StoredResults
 from stiefel_worker.environment import code_version
 from stiefel_worker.messages import Outcome, Report, SolverChoice
@@ -146,3 +150,11 @@ def test_doubtful_runs_are_not_shipped(races, folder, fault, cause):
     with pytest.raises(SystemExit, match=cause):
         ship(SPARSE, remade(races, **fault), folder)
     assert (folder / "runs.csv").read_bytes() == (folder_of(SPARSE) / "runs.csv").read_bytes()
+
+
+@pytest.mark.parametrize("suite", SUITES)
+def test_a_newcomer_and_the_five_leaders_have_different_colours(suite):
+    standings = standings_of(*judged(BesideSuite(suite), {"size": "small"}))
+    labels = ["newcomer", *(one.label for one in read_shipped(suite).solvers)]
+    drawn = ["newcomer", *(one.solver for one in standings.solvers[:5])]
+    assert len({Style(labels.index(label)).colour for label in drawn}) == 6
