@@ -1,6 +1,5 @@
 """Writes the reference pages from the catalogue, and the standings from the shipped runs: make docs"""
 
-import re
 from pathlib import Path
 
 from stiefel_service.analysis.formats import render_table
@@ -54,9 +53,8 @@ def with_standings(page):
         text = "\n".join(
             [f"{standings.sentence}\n", *(render_table(one, "markdown").decode() for one in tables)]
         )
-        page = re.sub(
-            rf"(?s)(?<=<!-- {suite} -->\n).*?(?=<!-- end -->)", lambda _, text=text: f"\n{text}\n", page
-        )
+        before, mark, rest = page.partition(f"<!-- {suite} -->\n")
+        page = f"{before}{mark}\n{text}\n{rest[rest.index('<!-- end -->') :]}"
     return page
 
 

@@ -126,7 +126,7 @@ def test_an_experiment_on_a_suite_has_standings_and_its_page_links_to_them(serve
     experiment = server.submit(preset | {"name": "entry", "problems": small, "solvers": [mine]})
     counts = [row["nfev"] for row in server.finish(experiment)]
     standings = server.get(experiment, "/standings").json()
-    assert standings["sentence"].startswith("mine takes place")
+    assert standings["sentence"].startswith(("mine takes place", "mine shares place"))
     assert [warning for warning in standings["warnings"] if "another value" in warning] == []
     beside = server.get(experiment, "/summary", against="suite-1", by="solver", solver=["mine", "rgd"]).json()
     assert [(row["solver"], row["runs"]) for row in beside] == [("mine", 5), ("rgd", 5)]

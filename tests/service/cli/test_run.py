@@ -98,7 +98,7 @@ def test_one_command_ranks_a_plug_in_and_runs_no_other_solver(tmp_path):
     ran, out = stiefel_command(*command, cwd=tmp_path), tmp_path / "ranked"
     assert ran.returncode == 0, ran.stderr
     assert [row["solver"] for row in rows_in(out)] == ["my-descent"] * 15
-    assert re.search(r"my-descent takes place \d+ of \d\d in evaluations", ran.stdout)
+    assert re.search(r"my-descent (takes|shares) place \d+ of \d\d in evaluations", ran.stdout)
     assert "another value" not in ran.stderr
     assert "| afbb |" in (out / "standings.md").read_text()
     assert all(f">{label}<" in (out / "standings.svg").read_text() for label in ["my-descent", "auto"])

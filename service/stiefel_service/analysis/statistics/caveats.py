@@ -92,7 +92,7 @@ def uncounted_work_note(runs: Runs, labels: list[str], criterion: Criterion) -> 
         return "an iteration may hold any amount of work, so compare evaluations as well"
     plan = runs.plan
     known = [label for label in labels if plan.solvers[plan.position_of(label)].solver in _EIGENSOLVERS]
-    such = f", such as the eigendecompositions of {', '.join(known)}" * bool(known)
+    such = f", such as the eigendecompositions of {', '.join(sorted(known))}" * bool(known)
     return f"evaluations leave out a solver's other work{such}"
 
 
