@@ -218,6 +218,9 @@ class Plan:
             raise InputError("", unknown("solver label", label, self.labels))
         return self.labels.index(label)
 
+    def choice_of(self, label: str) -> SolverChoice:
+        return self.solvers[self.position_of(label)]
+
     def locate(self, run: int) -> tuple[int, int, str]:
         """The problem's position, the seed and the solver's label of a run."""
         instance, solver = divmod(run, len(self.solvers))

@@ -18,7 +18,7 @@ _WORD = re.compile(r"(?!(true|false|null)$)[a-z][\w-]*", re.IGNORECASE)  # it re
 def repeating_command(plan: Plan, run: int) -> str:
     """`stiefel solve`, or Python for code that was defined in a script or a notebook."""
     position, seed, label = plan.locate(run)
-    problem, choice = plan.problems[position], plan.solvers[plan.position_of(label)]
+    problem, choice = plan.problems[position], plan.choice_of(label)
     keys = [f"family {problem.family}", f"solver {choice.solver}"]
     sources = [plan.files.get(key) for key in keys if key in plan.files]
     sources += [plan.files.get(f"dataset {name}") for name in problem.dataset_names().values()]

@@ -78,7 +78,7 @@ def describe_edits(edits: list[Edit]) -> list[str]:
 
 
 def _identity(plan: Plan, label: str) -> str:
-    return solver_identity(plan, plan.solvers[plan.position_of(label)])
+    return solver_identity(plan, plan.choice_of(label))
 
 
 def _compared(new: StoredResults, old: StoredResults, labels: list[str]) -> Iterator[Edit]:

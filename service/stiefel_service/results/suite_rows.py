@@ -10,7 +10,7 @@ from stiefel_service.analysis import bulk
 from stiefel_service.experiments.rows import ENDINGS, GAVE_UP, STORED_COLUMNS, result_columns, result_pages
 from stiefel_service.results.beside_suite import BesideSuite
 from stiefel_service.results.shipped import MEASURED
-from stiefel_worker.messages import BY_SOLVER
+from stiefel_worker.messages import BY_RULE, BY_SOLVER
 
 
 def suite_rows(source: BesideSuite, file_format: str) -> Iterator[bytes]:
@@ -24,7 +24,7 @@ def suite_rows(source: BesideSuite, file_format: str) -> Iterator[bytes]:
         "solver": [runs.labels[k] for k in solver],
         "status": [Status.STALLED.value if ending == GAVE_UP else ending for ending in endings],
         "solved": [ending == Status.CONVERGED for ending in endings],
-        "ended_by": [{GAVE_UP: BY_SOLVER, Status.STALLED.value: "rule"}.get(ending) for ending in endings],
+        "ended_by": [{GAVE_UP: BY_SOLVER, Status.STALLED.value: BY_RULE}.get(ending) for ending in endings],
     }
     types = result_columns(source.plan)
     for name in MEASURED:

@@ -29,7 +29,7 @@ def timing_warnings(costs: Array, criterion: Criterion) -> list[str]:
 def octave_warnings(runs: Runs, criterion: Criterion) -> list[str]:
     """By the plan's own record of its files, since the plug-in need not be loaded."""
     plan = runs.plan
-    solvers = {label: plan.solvers[plan.position_of(label)].solver for label in runs.labels}
+    solvers = {label: plan.choice_of(label).solver for label in runs.labels}
     in_octave = [
         label for label in solvers if is_function_file(plan.files.get(f"solver {solvers[label]}", ""))
     ]
@@ -81,8 +81,7 @@ def saddle_warnings(runs: Runs) -> list[str]:
         f"{label} can miss a copy of a repeated eigenvalue and still meet the tolerance. "
         "Compare its fun with the optimum, or set stop: {verify: true}."
         for label in runs.labels
-        if plan.solvers[plan.position_of(label)].solver == "arpack"
-        and not all(block.stop.verify for block in plan.blocks)
+        if plan.choice_of(label).solver == "arpack" and not all(block.stop.verify for block in plan.blocks)
     ]
 
 
@@ -91,7 +90,7 @@ def uncounted_work_note(runs: Runs, labels: list[str], criterion: Criterion) -> 
     if criterion.metric is Metric.NIT:
         return "an iteration may hold any amount of work, so compare evaluations as well"
     plan = runs.plan
-    known = [label for label in labels if plan.solvers[plan.position_of(label)].solver in _EIGENSOLVERS]
+    known = [label for label in labels if plan.choice_of(label).solver in _EIGENSOLVERS]
     such = f", such as the eigendecompositions of {', '.join(sorted(known))}" * bool(known)
     return f"evaluations leave out a solver's other work{such}"
 
@@ -105,7 +104,7 @@ def uncounted_work_warnings(runs: Runs, criterion: Criterion) -> list[str]:
     found = []
     for label, column in zip(runs.labels, relative.T, strict=True):
         known = column[np.isfinite(column)]
-        if runs.plan.solvers[runs.plan.position_of(label)].solver in _EIGENSOLVERS:
+        if runs.plan.choice_of(label).solver in _EIGENSOLVERS:
             reason = "its eigendecompositions"
         elif len(known) and (factor := np.median(known)) > _UNEQUAL_EVALUATIONS:
             reason = (

@@ -165,7 +165,7 @@ def _plan_differences(plans: tuple[Plan, Plan], identities: list[list[str]], lab
     new, old = plans
     found = []
     for label in labels:
-        now, before = (plan.solvers[plan.position_of(label)] for plan in plans)
+        now, before = (plan.choice_of(label) for plan in plans)
         settings = [{"solver": choice.solver, **choice.options} for choice in [before, now]]
         for key in dict.fromkeys([*settings[0], *settings[1]]):
             if settings[0].get(key) != settings[1].get(key):

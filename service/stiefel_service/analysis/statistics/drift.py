@@ -71,7 +71,7 @@ def unchanged_labels(plans: tuple[Plan, Plan], new: Runs, old: Runs) -> list[str
     same_work &= ~are_reused(new, old)
 
     def settings(plan: Plan, label: str) -> object:
-        choice = plan.solvers[plan.position_of(label)]
+        choice = plan.choice_of(label)
         return choice, plan.plugins.get(f"solver {choice.solver}")
 
     return [

@@ -144,7 +144,7 @@ def _look_like_copies(runs: Runs) -> Array:
         return low, high
 
     (first_low, first_high), (low, high) = extremes("initial_fun"), extremes("fun")
-    solvers = (plan.solvers[plan.position_of(label)].solver for label in runs.labels)
+    solvers = (plan.choice_of(label).solver for label in runs.labels)
     built_in = np.array([not plan.is_plugin("solver", name) for name in solvers])
     alike &= (np.bincount(runs.problem, minlength=len(alike)) > 1) & (first_low == first_high).any(axis=1)
     alike &= ((low == high) & (low != first_low)).any(axis=1) & ~((low < high) & built_in).any(axis=1)

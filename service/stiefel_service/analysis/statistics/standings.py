@@ -12,10 +12,10 @@ from stiefel_service.analysis.statistics.caveats import (
     uncounted_work_note,
 )
 from stiefel_service.analysis.statistics.evidence import Evidence
-from stiefel_service.analysis.statistics.paired import PairedTest, mean_ratio
+from stiefel_service.analysis.statistics.paired import mean_ratio
 from stiefel_service.analysis.statistics.values import VALUE_MEASURES, compare_values, ends_lowest
-from stiefel_service.analysis.statistics.verdict import ranked
-from stiefel_service.analysis.statistics.wording import Standing, place_sentence, value_sentence
+from stiefel_service.analysis.statistics.verdict import ranked, standing_of
+from stiefel_service.analysis.statistics.wording import place_sentence, value_sentence
 from stiefel_service.analysis.tables import Table
 
 STANDING_MEASURES = [*VALUE_MEASURES, "feasibility"]
@@ -96,14 +96,14 @@ def make_standings(
 ) -> Standings:
     """`runs` are those of `entries` that are ranked. `kinds` has those for each kind of problem."""
     evidence = Evidence.of(runs, criterion)
-    places, tests = _places(evidence, runs.labels)
+    places, tests = ranked(evidence, runs.labels)
     leader = next(iter(places))
     rows = [_row(runs, label, leader, criterion, place) for label, place in places.items()]
     others = [_row(entries, label, leader, criterion) for label in entries.labels if label not in places]
     others = [one for one in others if one.instances]
     subjects = [label for label in places if label in newcomers] or [leader]
     parts = [
-        place_sentence(_standing(evidence, runs.labels, label, leader), places, tests, evidence, criterion)
+        place_sentence(standing_of(evidence, runs.labels, label, leader), places, tests, evidence, criterion)
         for label in subjects[:_PODIUM]
     ]
     if (values := compare_values(runs, criterion.tau)) is not None:
@@ -131,19 +131,6 @@ def make_standings(
     )
 
 
-def _places(evidence: Evidence, labels: list[str]) -> tuple[dict[str, int], list[PairedTest]]:
-    """In the verdict's order. Solvers that it cannot tell apart share a place, whichever is listed first."""
-    places, tests = ranked(evidence, labels)
-    return {labels[k]: place for k, place in places.items()}, tests
-
-
-def _standing(evidence: Evidence, labels: list[str], label: str, leader: str) -> Standing:
-    costs, best = (evidence.costs[:, labels.index(one)] for one in [label, leader])
-    solved = int(np.isfinite(costs).sum())
-    ratio = mean_ratio(costs, best, evidence.cluster)
-    return Standing(solver=label, solved=solved, share_solved=solved / len(costs), **ratio.model_dump())
-
-
 def _row(runs: Runs, label: str, leader: str, criterion: Criterion, place: int | None = None) -> Place:
     k = runs.labels.index(label)
     runs = runs.select(np.flatnonzero(runs.done[:, k]))
@@ -163,7 +150,7 @@ def _row(runs: Runs, label: str, leader: str, criterion: Criterion, place: int |
 
 def _division(kind: str, runs: Runs, criterion: Criterion, newcomers: Sequence[str]) -> Division:
     evidence = Evidence.of(runs, criterion)
-    places, _ = _places(evidence, runs.labels)
+    places, _ = ranked(evidence, runs.labels)
     able = {
         label
         for label, column in zip(runs.labels, evidence.costs.T, strict=True)

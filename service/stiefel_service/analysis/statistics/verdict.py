@@ -62,19 +62,9 @@ class Verdict(BaseModel):
 
 def make_verdict(runs: Runs, criterion: Criterion, warnings: Sequence[str] = ()) -> Verdict:
     evidence, labels = Evidence.of(runs, criterion), runs.labels
-    costs, cluster = evidence.costs, evidence.cluster
+    costs = evidence.costs
     places, tests = ranked(evidence, labels)
-    order = list(places)
-    solved = np.isfinite(costs).sum(axis=0)
-    standings = [
-        Standing(
-            solver=labels[k],
-            solved=solved[k],
-            share_solved=solved[k] / max(len(costs), 1),
-            **mean_ratio(costs[:, k], costs[:, order[0]], cluster).model_dump(),
-        )
-        for k in order
-    ]
+    standings = [standing_of(evidence, labels, label, leader=next(iter(places))) for label in places]
     all_in_doubt = not len(costs) and runs.complete().in_doubt(criterion).any()
     sentence = _ALL_IN_DOUBT if all_in_doubt else verdict_sentence(standings, tests, evidence, criterion)
     values = compare_values(runs, criterion.tau)
@@ -104,8 +94,17 @@ def make_verdict(runs: Runs, criterion: Criterion, warnings: Sequence[str] = ())
     )
 
 
-def ranked(evidence: Evidence, labels: list[str]) -> tuple[dict[int, int], list[PairedTest]]:
-    """Each solver's place by its position, the leader's first, and the tests of all pairs in that order.
+def standing_of(evidence: Evidence, labels: list[str], label: str, leader: str) -> Standing:
+    costs, best = (evidence.costs[:, labels.index(one)] for one in [label, leader])
+    solved = int(np.isfinite(costs).sum())
+    ratio = mean_ratio(costs, best, evidence.cluster)
+    return Standing(
+        solver=label, solved=solved, share_solved=solved / max(len(costs), 1), **ratio.model_dump()
+    )
+
+
+def ranked(evidence: Evidence, labels: list[str]) -> tuple[dict[str, int], list[PairedTest]]:
+    """Each solver's place, the leader's first, and the tests of all pairs in that order. Level solvers share a place.
 
     Mean rank alone would let many narrow wins lead a solver whose few wide losses lose the test.
     """
@@ -120,7 +119,7 @@ def ranked(evidence: Evidence, labels: list[str]) -> tuple[dict[int, int], list[
     ranks = rankdata(costs, axis=1).sum(axis=0) if len(costs) else np.zeros(len(labels))
     scores = [(losers.count(labels[k]), ranks[k]) for k in positions]
     order = sorted(positions, key=scores.__getitem__)
-    places = {k: 1 + sum(score < scores[k] for score in scores) for k in order}
+    places = {labels[k]: 1 + sum(score < scores[k] for score in scores) for k in order}
     tests = dict(zip(map(frozenset, pairs), made, strict=True))
     return places, [
         tests[frozenset([i, j])].model_copy(update={"solvers": (labels[i], labels[j])})
