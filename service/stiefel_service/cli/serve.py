@@ -20,6 +20,10 @@ from stiefel_service.cli.options import (
 from stiefel_service.cli.terminal import stop_on_signals
 from stiefel_service.errors import SetupError
 
+# A request is lost if it arrives as the server closes its idle connection, so the other side must hang up first.
+# httpx does after 5 s, which is also uvicorn's default, and load balancers after up to ten minutes.
+_IDLE_CONNECTION_SECONDS = 620
+
 
 def serve(
     host: Annotated[str | None, typer.Option(help="The address to listen on.  [default: 127.0.0.1]")] = None,
@@ -83,6 +87,7 @@ def serve(
                 create_app(lab),
                 log_config=None,
                 access_log=False,
+                timeout_keep_alive=_IDLE_CONNECTION_SECONDS,
                 timeout_graceful_shutdown=2,
                 # A proxy anywhere may say that the user came by HTTPS. No decision rests on a client's address.
                 forwarded_allow_ips="*",

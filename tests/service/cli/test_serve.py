@@ -1,5 +1,9 @@
+import contextlib
 import socket
+import time
+from http.client import HTTPConnection
 
+import httpx
 import pytest
 from tests.rigs.processes import STIEFEL, Process, Server, alive, on_start, stiefel_command, wait_until
 from tests.rigs.specifications import endless, specification
@@ -52,3 +56,15 @@ def test_a_sqlite_that_is_too_old_is_refused_at_the_start(tmp_path):
     with Process(command, tmp_path / "log", old) as server:
         server.said("error: this Python has SQLite 3.34.1, and 3.35 or later is needed")
         assert server.popen.wait(10) == 1
+
+
+def test_an_idle_connection_is_still_open_when_httpx_gives_it_up(server):
+    """A request that meets the server's closing is lost, so the client must be the one that hangs up."""
+    url = httpx.URL(server.url)
+    with contextlib.closing(HTTPConnection(url.host, url.port, timeout=60)) as connection:
+        for pause in [0, httpx.Limits().keepalive_expiry + 1]:
+            time.sleep(pause)
+            connection.request("GET", "/healthz")
+            answer = connection.getresponse()
+            answer.read()
+            assert (answer.status, answer.will_close) == (200, False)
