@@ -1,5 +1,7 @@
 """Problems with a regulariser whose answers are known, and the solvers that take them."""
 
+from functools import cache
+
 import numpy as np
 import scipy.optimize
 
@@ -75,3 +77,11 @@ def tangent_step_by_slsqp(X, G, t, mu):
         options={"ftol": 1e-15, "maxiter": 500},
     )
     return step(found.x)
+
+
+@cache
+def crowded_modes():
+    """Sixteen modes near a minimum, most pairs of which barely overlap or not at all. Gives X, G, t and μ."""
+    instance = stiefel.generate("compressed-modes", n=128, p=16, mu=0.1)
+    X = stiefel.minimize(instance.problem, instance.x0, rtol=1e-7).x
+    return X, instance.problem.value_and_gradient(X)[1], 1 / instance.problem.lipschitz, 0.1

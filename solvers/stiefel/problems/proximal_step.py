@@ -2,7 +2,8 @@
 
 V minimises <G, V> + ‖V‖²/(2t) + h(X + V) subject to sym XᵀV = 0. For a symmetric multiplier K, the
 Lagrangian is least at V(K) = prox(X − t(G − XK)) − X. The defect E(K) = sym XᵀV(K) is the gradient of a convex
-function of K, and a semismooth Newton method finds its zero.
+function of K, and a semismooth Newton method finds its zero. Where that crawls under an ℓ₁ term, an interior point
+method takes over.
 """
 
 import math
@@ -11,9 +12,12 @@ from collections.abc import Callable
 import numpy as np
 
 from stiefel.linalg.arrays import EPSILON, Array, cross, inner, lazy, norm, stepped, sym
-from stiefel.problems.regularizers import Derivative, Regularizer
+from stiefel.problems.central_path import central_path
+from stiefel.problems.regularizers import L1, Derivative, Regularizer
 
 _NEWTON_STEPS = 200  # a run needs one to three, and a cold start where columns barely overlap some dozens
+_PATIENCE = 8  # Newton steps, and one more for each two columns, which cost about as much as the central path
+_MOST_FACTORIZED = 80  # columns. The path's matrix then has 84 MB, and it grows as p⁴.
 _SEARCH_STEPS = 40
 _SHORT, _PAST = (
     0.7,
@@ -28,8 +32,11 @@ _ROUNDING = 4 * EPSILON
 class ProximalStep:
     """V(K) for one multiplier, which is held as S = tK, since that has no unit."""
 
-    def __init__(self, h: Regularizer, X: Array, forward: Array, t: float, S: Array) -> None:
-        self.h, self.X, self.t, self.S = h, X, t, S
+    def __init__(
+        self, h: Regularizer, X: Array, forward: Array, t: float, S: Array, B: Array | None = None
+    ) -> None:
+        """With B, the constraint is sym XᵀV = B."""
+        self.h, self.X, self.t, self.S, self.B = h, X, t, S, B
         self._forward = forward  # X − tG
         self.Z = X.dot(S)
         self.Z += forward
@@ -37,6 +44,8 @@ class ProximalStep:
         self.V: Array = self.target - X
         self.length = norm(self.V)
         self.E = sym(cross(X, self.V))
+        if B is not None:
+            self.E -= B
         self.defect = norm(self.E)
 
     @staticmethod
@@ -60,7 +69,7 @@ class ProximalStep:
 
     def shifted(self, change: Array) -> "ProximalStep":
         """For the multiplier S + change."""
-        return ProximalStep(self.h, self.X, self._forward, self.t, self.S + change)
+        return ProximalStep(self.h, self.X, self._forward, self.t, self.S + change, self.B)
 
     def nearly_tangent(self, share: float) -> "ProximalStep":
         """With ‖E‖ at most this share of ‖V‖. Where columns barely overlap, V can still be far from the solution."""
@@ -69,6 +78,10 @@ class ProximalStep:
     def descending(self) -> "ProximalStep":
         """So that F falls along V, by about ‖V‖²/t. A retraction turns E into a rise of about ‖E‖ · reach/t."""
         return self._until(lambda step: step.defect * max(step.reach, step.length) <= _RISE * step.length**2)
+
+    def to_second_order(self, least: float) -> "ProximalStep":
+        """With ‖E‖ at most ‖V‖², which is what the linear constraint leaves of XᵀX − I anyway, or at most `least`."""
+        return self._until(lambda step: step.defect <= max(step.length**2, least))
 
     def solved(self, share: float) -> "ProximalStep":
         """With an error in V of about this share at most."""
@@ -82,17 +95,21 @@ class ProximalStep:
             return True
         return norm(self.derivative.apply(self.X.dot(self._newton_direction))) <= allowed
 
-    def _until(self, is_done: Callable[["ProximalStep"], bool]) -> "ProximalStep":
+    def _until(self, is_good: Callable[["ProximalStep"], bool]) -> "ProximalStep":
         """Or until E is as small as rounding allows."""
-        step, floor = self, _ROUNDING * norm(self.Z)
+        step, floor, patience = self, _ROUNDING * norm(self.Z), _PATIENCE + len(self.S) // 2
+
+        def is_done(step: ProximalStep) -> bool:
+            return not step.defect > floor or is_good(step)
+
         for k in range(_NEWTON_STEPS):
-            if not step.defect > floor or is_done(step):
+            if is_done(step):
                 break
             # Within a run, one step with the matrix's diagonal is mostly enough.
             better = step._searched(step._newton_direction if k else step._diagonal_direction())
             if better is step and k:
                 break
-            step = better
+            step = _along_central_path(better, is_done) if k == patience and not is_done(better) else better
         return step
 
     @property
@@ -102,7 +119,7 @@ class ProximalStep:
 
     @lazy
     def _newton_direction(self) -> Array:
-        return solve_on_support(self.X, self.derivative, -self.E, self._damping, _CG_ACCURACY)
+        return _solve_on_support(self.X, self.derivative, -self.E, self._damping, _CG_ACCURACY)
 
     def _diagonal_direction(self) -> Array:
         direction: Array = self.E / (-self._damping - _diagonal(self.X, self.derivative))
@@ -130,11 +147,23 @@ class ProximalStep:
         return best
 
 
+def _along_central_path(step: ProximalStep, is_done: Callable[[ProximalStep], bool]) -> ProximalStep:
+    """Its first point that is good enough, or the best one, from which Newton's method can go on."""
+    best, h = step, step.h
+    if isinstance(h, L1) and h.mu and len(step.S) <= _MOST_FACTORIZED:
+        B = np.zeros_like(step.S) if step.B is None else step.B
+        for change in central_path(step.X, step.Z, step.t * h.mu, B, max(step.length, step.defect)):
+            if is_done(step := step.shifted(change)):
+                return step
+            best = min(best, step, key=lambda one: one.defect)
+    return best
+
+
 def _diagonal(X: Array, J: Derivative) -> Array:
     return sym(cross(X * X, J.diagonal))
 
 
-def solve_on_support(X: Array, J: Derivative, R: Array, damping: float, accuracy: float) -> Array:
+def _solve_on_support(X: Array, J: Derivative, R: Array, damping: float, accuracy: float) -> Array:
     """The symmetric S with sym XᵀJ(XS) + damping · S = R, by conjugate gradients.
 
     X's columns are orthogonal, so the operator is close to its diagonal, and a few steps suffice.

@@ -16,7 +16,7 @@ from stiefel.steps.line_search import give_up_if_hopeless
 from stiefel.steps.quasi_newton import SecantMemory
 
 _MEMORY = 12  # more pairs save next to no evaluations
-_ROUGH, FINE = 0.1, 1e-4  # V's normal part, as a share of V. At 0.3 the pairs are spoilt.
+_ROUGH, _FINE = 0.1, 1e-4  # V's normal part, as a share of V. At 0.3 the pairs are spoilt.
 _DECREASE = 1e-4
 _SHARES = 1.0, 0.3, 0.1, 0.02, 0.0  # of the quasi-Newton direction; the rest is V, which always descends
 
@@ -70,8 +70,8 @@ def _searched(objective: Objective, here: Envelope, D: Array) -> tuple[Envelope,
             trial = Envelope(step.h, point, t, K, accuracy)
             if trial.value <= here.value - _DECREASE * step.length**2 / t + noise:  # false for NaN
                 return here, trial
-        if accuracy == FINE:
+        if accuracy == _FINE:
             t /= 2
             give_up_if_hopeless(objective, origin, point, step.length / 2)
-        shares, accuracy = [0.0], FINE
+        shares, accuracy = [0.0], _FINE
         here = Envelope(step.h, origin, t, K, accuracy)

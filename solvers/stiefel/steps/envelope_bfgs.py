@@ -9,15 +9,14 @@ import numpy as np
 from stiefel.manifolds.base import Point
 from stiefel.problems.objective import Objective
 from stiefel.problems.regularizers import Multiple
-from stiefel.steps.envelope import FINE, Envelope, descent
+from stiefel.steps.envelope import Envelope, descent
+from stiefel.steps.landing import landed
 from stiefel.steps.proximal_search import total
 from stiefel.steps.smoothing import Smoothed
-from stiefel.steps.support import orthonormal_on_support, with_most_zeros
 
 _FIRST_T = 1.5  # times 1/L. It saves a sixth of the evaluations; beyond 2 a gradient step is unstable.
 
 _RETRY = 0.7  # of the measure, before the next answer is offered
-_WAIT = 1e-2  # of the tolerance, for an answer with exact zeros
 
 _COLD = 0.1  # V, as a share of the move by prox. It is above ½ at a random point, and 0 at a solution.
 _WIDTHS = 1.5, 0.5  # over which the kinks are rounded, in typical entries of X
@@ -40,20 +39,10 @@ def envelope_bfgs(objective: Objective, start: Point) -> Iterator[Point]:
         if k == _PATIENCE and (found := (yield from _by_heavier_weights(objective, here))).value < here.value:
             here, steps, goal = found, descent(objective, found), math.inf
         if here.measure <= (goal := min(goal, objective.tolerance)):
-            yield from _sparse_answer(objective, here, goal)
+            yield objective.evaluate(landed(objective.manifold, here.step))
             goal = _RETRY * here.measure
         here = next(steps)
         yield here.point
-
-
-def _sparse_answer(objective: Objective, here: Envelope, goal: float) -> Iterator[Point]:
-    """X + V on the manifold. If its zeros cannot be kept, a later one's may; but not at the price of failing."""
-    step = here.step.nearly_tangent(FINE)
-    X = orthonormal_on_support(objective.manifold, step.target, goal * step.t)
-    if X is None and step.length / step.t <= max(_WAIT * objective.tolerance, objective.floor(here.point)):
-        X = with_most_zeros(objective.manifold, step.target)
-    if X is not None:
-        yield objective.evaluate(X)
 
 
 def _opening(objective: Objective, start: Point) -> Generator[Point, None, Point]:

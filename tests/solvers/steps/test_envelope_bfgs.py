@@ -35,6 +35,13 @@ def test_zeros_stay_exact_where_the_modes_are_crowded():
     assert np.mean(result.x == 0) > np.mean(abs(result.x) < 1e-10) - 0.05
 
 
+def test_crowded_modes_end_as_soon_as_they_meet_the_tolerance():
+    instance = stiefel.generate("compressed-modes", n=128, p=12)
+    result = stiefel.minimize(instance.problem, instance.x0, rtol=1e-3, history=True)
+    assert (result.success, np.mean(result.x == 0) > 0.6) == (True, True)
+    assert np.count_nonzero(result.history["kkt"] < result.tolerance / 2) < 10
+
+
 def test_it_needs_a_fraction_of_manpg_s_evaluations():
     instance = stiefel.generate("compressed-modes", n=64, p=4)
     result = stiefel.minimize(instance.problem, instance.x0)
