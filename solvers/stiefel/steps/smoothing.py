@@ -28,19 +28,10 @@ class Smoothed:
         return U
 
     def descent(self, reduction: float, iterations: int) -> Iterator[Point]:
-        """Points of f, by limited-memory BFGS, until the gradient is `reduction` times the first. At least one."""
-        smooth = Objective(Problem(self._objective.manifold, self._value_and_gradient), lambda _: None)
-        smooth.curvature = self._objective.curvature + self._rho
-        start = smooth.evaluate(self._last.x)
-        assert isinstance(start, Frame)
-        if not start.kkt > (floor := smooth.floor(start)):
-            yield self._last
-            return
-        smooth.tolerance = max(reduction * start.kkt, floor)
-        for point in islice(learning_bfgs(smooth, start, _MEMORY), iterations):
-            yield self._of_f(point.x)
-            if point.kkt <= smooth.tolerance:
-                return
+        """Points of f, on the way down this function."""
+        problem = Problem(self._objective.manifold, self._value_and_gradient)
+        curvature = self._objective.curvature + self._rho
+        return map(self._of_f, smooth_descent(problem, self._last.x, curvature, reduction, iterations))
 
     def _of_f(self, X: Array) -> Point:
         if not np.array_equal(X, self._last.x):
@@ -53,3 +44,21 @@ class Smoothed:
         Y = h.prox(W, 1 / rho)
         W -= Y
         return point.value + h.value(Y) + rho / 2 * inner(W, W), stepped(point.gradient, -rho, W)
+
+
+def smooth_descent(
+    problem: Problem, X: Array, curvature: float, reduction: float, iterations: int
+) -> Iterator[Array]:
+    """Iterates of limited-memory BFGS, until the gradient is `reduction` times the first. At least one."""
+    smooth = Objective(problem, lambda _: None)
+    smooth.curvature = curvature
+    start = smooth.evaluate(X)
+    assert isinstance(start, Frame)
+    if not start.kkt > (floor := smooth.floor(start)):
+        yield X
+        return
+    smooth.tolerance = max(reduction * start.kkt, floor)
+    for point in islice(learning_bfgs(smooth, start, _MEMORY), iterations):
+        yield point.x
+        if point.kkt <= smooth.tolerance:
+            return

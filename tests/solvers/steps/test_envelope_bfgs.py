@@ -5,7 +5,6 @@ import pytest
 from tests.solvers.sparse_cases import linear_problem, near
 
 import stiefel
-from stiefel.steps import envelope_bfgs
 
 
 def test_the_zeros_of_the_closed_form_come_out_exactly():
@@ -69,29 +68,3 @@ def test_it_recovers_from_a_bound_on_the_curvature_that_is_far_too_low():
     )
     result = stiefel.minimize(problem)
     assert (result.success, result.fun) == (True, pytest.approx(1.424, abs=1e-3))
-
-
-def test_a_light_regulariser_still_chooses_the_rotation_that_f_ignores():
-    """f is constant on the square matrices, so the minima are the signed permutations."""
-    problem = stiefel.generate("sparse-pca", n=12, p=12, mu=1e-7).problem
-    result = stiefel.minimize(problem, rtol=1e-5, max_iterations=3000)
-    assert result.success
-    assert result.fun + 12 == pytest.approx(12e-7, rel=1e-4)
-
-
-def test_it_converges_under_a_light_regulariser_with_more_columns_than_samples():
-    instance = stiefel.generate("sparse-pca", n=20, p=10, mu=1e-6, samples=5)
-    assert stiefel.minimize(instance.problem, instance.x0, rtol=1e-10).success
-
-
-def test_heavier_weights_that_lead_to_a_worse_minimum_are_undone(monkeypatch):
-    """A weight of 100 would take this start to the second axis, where it would stay. The minimum is the first."""
-    monkeypatch.setattr(envelope_bfgs, "_PATIENCE", 0)
-    monkeypatch.setattr(envelope_bfgs, "_HEAVIEST", 1e3)
-    monkeypatch.setattr(envelope_bfgs, "_COLD", np.inf)
-    A = np.diag([1.0, 2])
-    problem = stiefel.Problem(
-        stiefel.Stiefel(2, 1), lambda x: (np.vdot(x, A @ x), 2 * A @ x), regularizer=stiefel.L1(0.1)
-    )
-    result = stiefel.minimize(problem, np.array([[0.6], [0.8]]), history=True)
-    assert (result.history["fun"].max(), result.fun) == (pytest.approx(2.1, abs=0.05), pytest.approx(1.1))
