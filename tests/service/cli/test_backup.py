@@ -7,7 +7,7 @@ import subprocess
 import pytest
 from tests.rigs.manual import INSTALLED
 from tests.rigs.paths import FAULTY_PLUGINS, ROOT
-from tests.rigs.postgres import PROGRAMS, Postgres
+from tests.rigs.postgres import Postgres
 from tests.rigs.processes import Server, stiefel_command, wait_until
 from tests.rigs.specifications import specification
 
@@ -17,8 +17,8 @@ from tests.rigs.specifications import specification
 def test_a_backup_made_while_results_stream_in_is_whole_and_its_open_experiment_goes_on(kind, tmp_path):
     [row] = re.findall(rf"^\| {kind} \|.*", (ROOT / "docs/operating.md").read_text(), re.MULTILINE)
     back_up, restore = re.findall(r"`(.*?)`", row)[:2]
-    env = os.environ | {"PATH": f"{PROGRAMS}{os.pathsep}{INSTALLED['PATH']}"}
     with Postgres("user", "p@ss/word") as postgres:
+        env = os.environ | {"PATH": f"{postgres.programs}{os.pathsep}{INSTALLED['PATH']}"}
 
         def shell(command):
             command = re.sub(r"postgresql://user@db/(\w+)", lambda found: postgres.url(found[1]), command)
