@@ -86,16 +86,21 @@ def fewest_draws(tests: int) -> int:
 
 def _signed_rank(first: Array, second: Array, cluster: Array) -> tuple[float, bool]:
     """Rosner, Glynn and Lee's form, with the sum of each cluster's signed ranks."""
-    from scipy.stats import rankdata
-
     differs = first != second
     if not differs.any():
         return 1.0, False
     first, second = first[differs], second[differs]
     # In this form 2/1 and 1/2 tie exactly, and so do all failures.
-    ranks = rankdata(np.maximum(first, second) / np.minimum(first, second))
+    ranks = _ranks(np.maximum(first, second) / np.minimum(first, second))
     sums = np.bincount(cluster[differs], np.where(first > second, ranks, -ranks))
     return _sign_flip(sums[sums != 0]), bool(sums.sum() > 0)
+
+
+def _ranks(values: Array) -> Array:
+    """Ties share their mean rank. A league has 13,000 short tests, on which SciPy's takes mostly overhead."""
+    _, position, counts = np.unique(values, return_inverse=True, return_counts=True)
+    ranks: Array = (counts.cumsum() - (counts - 1) / 2)[position]
+    return ranks
 
 
 def _sign_flip(sums: Array) -> float:
@@ -106,9 +111,9 @@ def _sign_flip(sums: Array) -> float:
         return math.erfc(abs(sums.sum()) / math.sqrt(2 * (sums @ sums)))
     # Tied ranks are halves. Rounding up leaves every cluster a say.
     weights = np.ceil(abs(sums) * min(2, _MAX_WEIGHT / abs(sums).max())).astype(int)
-    chance = np.zeros(weights.sum() + 1)  # of each total of the positive terms
-    chance[0] = 1
-    for weight in weights:
-        chance[weight:] += chance[:-weight].copy()
-        chance /= 2
-    return min(1.0, 2 * float(chance[: min(weights[sums > 0].sum(), weights[sums < 0].sum()) + 1].sum()))
+    tail = min(weights[sums > 0].sum(), weights[sums < 0].sum())
+    ways = np.zeros(tail + 1)  # to reach each total of the positive terms, as far as the one seen
+    ways[0] = 1
+    for weight in weights[weights <= tail].tolist():
+        ways[weight:] += ways[:-weight].copy()
+    return min(1.0, math.ldexp(ways.sum(), 1 - len(weights)))

@@ -108,15 +108,14 @@ def ranked(evidence: Evidence, labels: list[str]) -> tuple[dict[str, int], list[
 
     Mean rank alone would let many narrow wins lead a solver whose few wide losses lose the test.
     """
-    from scipy.stats import rankdata
-
     costs, positions = evidence.costs, range(len(labels))
     pairs = list(combinations(positions, 2))
     made = paired_tests(
         [((labels[i], labels[j]), costs[:, i], costs[:, j], evidence.cluster) for i, j in pairs]
     )
     losers = [label for test in made for label in test.solvers if test.winner not in [None, label]]
-    ranks = rankdata(costs, axis=1).sum(axis=0) if len(costs) else np.zeros(len(labels))
+    # These order the solvers as their mean ranks do, and spare the second that importing scipy.stats takes.
+    ranks = [(costs < costs[:, [k]]).sum() + (costs <= costs[:, [k]]).sum() for k in positions]
     scores = [(losers.count(labels[k]), ranks[k]) for k in positions]
     order = sorted(positions, key=scores.__getitem__)
     places = {labels[k]: 1 + sum(score < scores[k] for score in scores) for k in order}
