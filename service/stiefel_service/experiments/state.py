@@ -9,8 +9,8 @@ from stiefel_service.experiments.standstill import Standstill
 _END_SECONDS = 1.5  # the dispatcher's estimate is up to a second old, and the usual pause comes on top
 _CLOSE_LOOK_SECONDS = 0.08
 _SMOKE_TEST = (
-    "This quick run is a smoke test. Its problems are shrunk, which can reverse a ranking, so it tests no claim; "
-    "for that, run a sample of the full-size grid."
+    "This quick run is a smoke test on fewer or smaller instances, which can reverse a ranking, so it tests no claim; "
+    "for that, run it in full, or run a sample of the full-size grid with all its seeds."
 )
 
 

@@ -189,7 +189,7 @@ class StoredResults(Source):
     def footnotes(self, timed: bool) -> list[str]:
         experiment = self.experiment
         applying = {
-            "a smoke test on shrunk problems, which tests no claim": experiment.is_smoke_test,
+            "a smoke test on fewer or smaller instances, which tests no claim": experiment.is_smoke_test,
             f"only {experiment.done:,} of {experiment.total:,} runs had ended": experiment.done
             < experiment.total,
             "some times were reused from earlier runs": timed and " reused from " in experiment.notes,

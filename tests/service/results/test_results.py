@@ -89,7 +89,8 @@ def test_the_commands_take_a_sample(lab, tmp_path):
 def test_a_quick_run_says_that_it_is_a_smoke_test(lab):
     experiment, _ = finished(lab, specification(seeds=9, quick={"seeds": 1}), params={"quick": True})
     for path in ["", "/verdict", "/report"]:
-        assert "This quick run is a smoke test" in lab.get(experiment, path).text
+        assert "This quick run is a smoke test on fewer or smaller" in lab.get(experiment, path).text
+    assert "smoke test on fewer or smaller" in lab.get(experiment, "/summary", format="markdown").text
 
 
 def test_global_random_numbers_are_seeded_by_the_run_whatever_else_runs(lab):
