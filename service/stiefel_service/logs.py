@@ -28,15 +28,26 @@ class LineFormatter(logging.Formatter):
         return f"{self.formatTime(record, '%H:%M:%S')} {record.levelname.lower()}: {record.getMessage()}{details}"
 
 
+class PlainFormatter(LineFormatter):
+    """What a solver prints stays as it was."""
+
+    def formatMessage(self, record: logging.LogRecord) -> str:
+        return (
+            record.getMessage() if record.name == "stiefel_worker.output" else super().formatMessage(record)
+        )
+
+
 def _fields(record: logging.LogRecord) -> dict[str, object]:
     return {name: getattr(record, name) for name in _FIELDS if hasattr(record, name)}
 
 
-def configure_logs(level: int = logging.INFO) -> None:
+def configure_logs(level: int = logging.INFO, plain: bool = False) -> None:
+    """`plain` is for a local run, whose other messages are for people too, wherever they go."""
     import distributed  # noqa: F401  (it installs a handler of its own on import)
 
     handler = logging.StreamHandler()
-    handler.setFormatter(LineFormatter() if sys.stderr.isatty() else JsonFormatter())
+    usual = LineFormatter() if sys.stderr.isatty() else JsonFormatter()
+    handler.setFormatter(PlainFormatter() if plain else usual)
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
     logging.getLogger("stiefel_service").setLevel(level)
     logging.getLogger("stiefel_worker").setLevel(logging.INFO)  # what solvers print

@@ -17,8 +17,8 @@ logger = logging.getLogger(__name__)
 class LoggingWorker(Worker):
     """A worker's process is new, and knows nothing of how the command logs."""
 
-    def __init__(self, *arguments: Any, **options: Any) -> None:
-        configure_logs()
+    def __init__(self, *arguments: Any, plain_logs: bool, **options: Any) -> None:
+        configure_logs(plain=plain_logs)
         super().__init__(*arguments, **options)
 
 
@@ -31,6 +31,7 @@ async def keep_workers(
     on_loopback: bool,
     security: Security | None = None,
     numbered: bool = False,
+    plain_logs: bool = False,
 ) -> None:
     """Dask's workers end for good when their scheduler goes, or when a restart is slow. Ours come back."""
     count = count or CPU_COUNT
@@ -48,6 +49,7 @@ async def keep_workers(
                 security=security,
                 local_directory=scratch,
                 worker_class=LoggingWorker,
+                plain_logs=plain_logs,
             )
             try:
                 await nanny

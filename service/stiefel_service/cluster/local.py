@@ -24,8 +24,10 @@ from stiefel_service.errors import SetupError
 class LocalCluster:
     security = None
 
-    def __init__(self, workers: int | None, worker_memory: int | None, dashboard_port: int) -> None:
-        self._arguments = [workers or 0, worker_memory or 0, dashboard_port]
+    def __init__(
+        self, workers: int | None, worker_memory: int | None, dashboard_port: int, plain_logs: bool
+    ) -> None:
+        self._arguments = [workers or 0, worker_memory or 0, dashboard_port, int(plain_logs)]
         self._process: subprocess.Popen[bytes] | None = None
         self._lock = threading.Lock()
         self._closed = False
@@ -72,7 +74,7 @@ def _await_ends(processes: list[psutil.Process]) -> None:
                 time.sleep(0.01)
 
 
-def _serve(workers: int, worker_memory: int, dashboard_port: int) -> None:
+def _serve(workers: int, worker_memory: int, dashboard_port: int, plain_logs: int) -> None:
     import asyncio
     import warnings
 
@@ -87,14 +89,22 @@ def _serve(workers: int, worker_memory: int, dashboard_port: int) -> None:
     os.dup2(2, 1)  # what solvers print goes to the terminal, not into the answer's pipe
     warnings.filterwarnings("ignore", "Port .* is already in use")
     configure_dask()
-    configure_logs(logging.WARNING)
+    configure_logs(logging.WARNING, bool(plain_logs))
 
     async def serve(scratch: str) -> None:
         scheduler = await Scheduler(
             host="127.0.0.1", port=0, dashboard=True, dashboard_address=f"127.0.0.1:{dashboard_port}"
         )
         crew = asyncio.create_task(
-            keep_workers(scheduler.address, workers, worker_memory, scratch, on_loopback=True, numbered=True)
+            keep_workers(
+                scheduler.address,
+                workers,
+                worker_memory,
+                scratch,
+                on_loopback=True,
+                numbered=True,
+                plain_logs=bool(plain_logs),
+            )
         )
         dashboard_url = f"http://127.0.0.1:{scheduler.http_server.port}/status"
         with contextlib.suppress(BrokenPipeError):

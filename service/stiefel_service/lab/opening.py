@@ -43,14 +43,16 @@ def open_store(settings: Settings) -> Iterator[Store]:
 
 
 @contextmanager
-def open_lab(settings: Settings, store: Store, shelf: Shelf) -> Iterator[Lab]:
+def open_lab(settings: Settings, store: Store, shelf: Shelf, plain_logs: bool = False) -> Iterator[Lab]:
     """Dispatch to a cluster. Leaving the context ends every process that it started."""
     with ExitStack() as stack:
         cluster: LocalCluster | OutsideCluster
         if settings.scheduler:
             cluster = OutsideCluster.at(settings.scheduler, settings)
         else:
-            cluster = LocalCluster(settings.workers, settings.worker_memory, settings.dashboard_port)
+            cluster = LocalCluster(
+                settings.workers, settings.worker_memory, settings.dashboard_port, plain_logs
+            )
             stack.callback(cluster.close)
             cluster.address()
         dispatcher = stack.enter_context(closing(Dispatcher(store, cluster, shelf)))

@@ -89,7 +89,7 @@ class LocalRun:
             return Snapshot(now.name, now.done, now.total, now.eta_seconds, notice, now.is_open)
 
         try:
-            with open_lab(settings, store, shelf) as lab:
+            with open_lab(settings, store, shelf, plain_logs=True) as lab:
                 self.say(f"Dask dashboard: {lab.dashboard_url}")
                 follow(look, self.shows_progress)
         except KeyboardInterrupt:

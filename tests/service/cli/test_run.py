@@ -11,6 +11,7 @@ import pytest
 import scipy.io
 import yaml
 from tests.rigs.manual import blocks
+from tests.rigs.paths import FAULTY_PLUGINS
 from tests.rigs.processes import STIEFEL, Process, alive, stiefel_command, wait_until
 from tests.rigs.specifications import specification
 
@@ -60,13 +61,16 @@ def test_run_reads_matrices_beside_its_file_and_notices_when_one_changes(tmp_pat
         assert (row["matrix"], float(row["fun"])) == ("mine", pytest.approx(-largest))
 
 
-def test_run_says_how_it_read_a_matrix(tmp_path):
+def test_run_says_how_it_read_a_matrix_and_passes_on_what_a_solver_prints(tmp_path):
     (tmp_path / "star.txt").write_text("# a star\n1 2\n1 3\n1 4\n1 5\n")
     file = tmp_path / "spec.yaml"
     file.write_text(
-        yaml.safe_dump(specification("eigenspace", {"matrix": "star.txt?layout=edges"}, ["afbb"]))
+        yaml.safe_dump(specification("eigenspace", {"matrix": "star.txt?layout=edges"}, ["afbb", "chatters"]))
     )
-    ended = stiefel_command("run", file, "--out", tmp_path / "out", "--workers", 1)
+    ended = stiefel_command(
+        "run", file, "--out", tmp_path / "out", "--workers", 1, "--plugin", FAULTY_PLUGINS
+    )
+    assert "a word from the solver" in ended.stderr.splitlines()
     assert "star.txt: set aside as titles or notes: line 1 ('# a star')" in ended.stderr
     assert float(rows_in(tmp_path / "out")[0]["fun"]) == pytest.approx(-2)  # the root of its 4 edges
 
