@@ -61,9 +61,10 @@ def run(
         remarks = write_outputs(analyses, league, out)
         verdict, edits = analyses.verdict(analyses.criterion()), find_edits(store, results)
         findings: list[Standings | Verdict] = [league.standings] if league else []
+        is_all_ranked = league is not None and not league.source.foreign
         if league is None:
             findings.append(verdict)
-        elif len(results.plan.solvers) > 1:  # their times, and lowest values that are not the table's
+        elif len(results.plan.solvers) > 1 or not is_all_ranked:  # times, and instances that the table lacks
             among = f"Among the solvers run here: {verdict.sentence}"
             findings.append(verdict.model_copy(update={"sentence": among}))
         if as_json:
@@ -75,10 +76,10 @@ def run(
                 )
             )
         else:
-            if league:
-                _print_standings(league.standings)
-            else:
+            if not is_all_ranked:
                 _print_summary(analyses)
+            if league:
+                _print_standings(league.standings, after_summary=not is_all_ranked)
             print(
                 "\n\n".join(["", *(one.sentence for one in findings), *describe_edits(edits)])[1:], flush=True
             )
@@ -93,7 +94,9 @@ def run(
                 raise typer.Exit(Exit.NOT_ACHIEVED)
 
 
-def _print_standings(standings: "Standings") -> None:
+def _print_standings(standings: "Standings", after_summary: bool) -> None:
+    if after_summary:
+        print()
     print_table(standings.solver_table())
     print()
     print_table(standings.kind_table())

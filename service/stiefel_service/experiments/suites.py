@@ -39,16 +39,15 @@ def problems_of_kind(suite: str, key: str, value: str) -> list[int]:
 
 
 def suite_of(plan: Plan) -> str | None:
-    """The suite that has all of this plan's instances, under the same rules, whatever the experiment is called."""
-    if any(block.drawn_by is None for block in plan.blocks):
-        return None
-    for suite in SUITES:
-        if (
-            plan.instance_count <= suite_plan(suite).instance_count
-            and same_instances(plan, suite_plan(suite)).shape[1] == plan.instance_count
-        ):
-            return suite
-    return None
+    """The suite that has the most of this plan's instances under the same rules, if one has any."""
+    # Matching instances is slow on a large grid, and few experiments have a suite's stop rules.
+    rules = [block.stop for block in plan.blocks]
+    shared = {
+        suite: same_instances(plan, suite_plan(suite)).size
+        for suite in SUITES
+        if suite_plan(suite).blocks[0].stop in rules
+    }
+    return max(shared, key=shared.__getitem__) if any(shared.values()) else None
 
 
 def problems_taken(suite: str, solver: str) -> list[bool]:

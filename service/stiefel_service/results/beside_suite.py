@@ -69,6 +69,11 @@ class BesideSuite(Source):
     def may_be_regularized(self) -> bool:
         return self.plan.may_be_regularized
 
+    @property
+    def foreign(self) -> int:
+        """How many of the experiment's instances are not the suite's."""
+        return self._own.plan.instance_count - len(self._here) if self._own else 0
+
     def narrowed(self, query: Query) -> "BesideSuite":
         return BesideSuite(self.suite, self._own, query)
 
@@ -124,7 +129,7 @@ class BesideSuite(Source):
             return []
         runs, differs = self._own_runs
         shared, whole = len(self._here), self.plan.instance_count
-        foreign, redrawn = self._own.plan.instance_count - shared, int(differs.sum())
+        foreign, redrawn = self.foreign, int(differs.sum())
         by_clock = int(runs.ended(Status.MAX_SECONDS, KILLED).sum())
         applying = {
             f"The experiment has {shared:,} of the {whole:,} instances of {self.suite}.": shared < whole,
@@ -185,8 +190,7 @@ def selected(source: Source, query: Query, ranked: bool = False) -> Source:
         filters = dict(query)
         named = [] if "against" in option_columns(source.plan) else filters.pop("against", [])
         if named or ranked:
-            met = (suite for suite in SUITES if same_instances(source.plan, suite_plan(suite)).size)
-            if (suite := named[-1] if named else next(met, None)) is None:
+            if (suite := named[-1] if named else suite_of(source.plan)) is None:
                 raise InputError("what", _NOT_A_SUITE.format(" or ".join(SUITES)))
             return BesideSuite(suite, source, filters)
         for key in (query.keys() & KINDS.keys()) - option_columns(source.plan).keys():

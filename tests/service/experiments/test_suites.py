@@ -78,3 +78,10 @@ def test_an_experiment_is_on_a_suite_by_its_instances_and_rules_and_not_by_its_n
     assert suite_of(plan(read_preset("suite-1-sparse"), quick=True)) == "suite-1-sparse"
     for change in [{"stop": preset["stop"] | {"rtol": 1e-5}}, {"seeds": [7]}, {"draws": "shared"}]:
         assert suite_of(plan(preset | change)) is None
+
+
+def test_an_experiment_with_other_instances_too_is_on_the_suite_of_which_it_has_most():
+    smooth, sparse = (read_preset(suite) for suite in SUITES)
+    assert suite_of(plan(smooth | {"seeds": 7})) == "suite-1"
+    under_its_rules = smooth["problems"][0] | {"stop": smooth["stop"]}
+    assert suite_of(plan(sparse | {"problems": [under_its_rules, sparse["problems"][0]]})) == "suite-1-sparse"

@@ -194,7 +194,9 @@ def test_a_table_and_a_figure_on_a_part_of_the_suite_say_so(races, shipped):
 
 
 def test_more_seeds_leave_the_standings_on_the_suite_s_own(races, shipped):
-    standings = answer(entered(races, shipped, ["varimax"], seeds=7), solver=["mine", "optm"])
+    mine = entered(races, shipped, ["varimax"], seeds=7)
+    assert League.of(mine, pytest.fail).standings.instances == 30
+    standings = answer(mine, solver=["mine", "optm"])
     assert (standings["instances"], by_label(standings)["mine"]["ratio"]) == (30, pytest.approx(2))
     assert "Left out, as not in suite-1: 12 instances." in standings["warnings"]
 
