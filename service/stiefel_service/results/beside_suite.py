@@ -13,6 +13,7 @@ from stiefel_service.analysis.runs import Cost, Metric, Runs
 from stiefel_service.analysis.statistics.evidence import counted
 from stiefel_service.analysis.statistics.standings import common_ground, preferring
 from stiefel_service.experiments.identity import same_instances
+from stiefel_service.experiments.plan import Plan
 from stiefel_service.experiments.rows import option_columns
 from stiefel_service.experiments.suites import KINDS, SUITES, problems_of_kind, suite_of, suite_plan
 from stiefel_service.results.shipped import MEASURED, read_shipped, starts_elsewhere
@@ -45,8 +46,11 @@ class BesideSuite(Source):
             if not len(self._here):
                 raise InputError("against", _NOT_A_SUITE.format(suite))
         rivals = [_named_apart(shipped[k], self.newcomers) for k in self._rivals]
-        filters = {key: texts for key, texts in (query or {}).items() if key not in KINDS}
-        super().__init__(suite, dataclasses.replace(plan, solvers=[*entrants, *rivals]), filters)
+        plan = dataclasses.replace(plan, solvers=[*entrants, *rivals])
+        kinds = _kind_filters(plan)
+        super().__init__(
+            suite, plan, {key: texts for key, texts in (query or {}).items() if key not in kinds}
+        )
         self._read(query or {})
 
     def _read(self, query: Query) -> None:
@@ -55,8 +59,9 @@ class BesideSuite(Source):
             raise InputError(
                 "status", "is no filter beside a suite's shipped runs; filter the rows afterwards"
             )
-        for key in query.keys() & KINDS.keys():
-            wanted = {k for value in query[key] for k in problems_of_kind(self.suite, key, value)}
+        kinds = _kind_filters(self.plan)
+        for key in query.keys() & kinds.keys():
+            wanted = {k for value in query[key] for k in problems_of_kind(self.suite, kinds[key], value)}
             before = self.selection.problems
             problems = sorted(wanted if before is None else wanted.intersection(before))
             self.selection = dataclasses.replace(self.selection, problems=problems)
@@ -176,6 +181,12 @@ class BesideSuite(Source):
         return status.ravel(), {name: table.ravel() for name, table in values.items()}
 
 
+def _kind_filters(plan: Plan) -> dict[str, str]:
+    """The kind that each key filters by. A swept option or a parameter of the same name keeps its own filter."""
+    taken = [*plan.parameter_names, *option_columns(plan)]
+    return {f"suite_{kind}" if kind in taken else kind: kind for kind in KINDS}
+
+
 def _has_twin(solver: SolverChoice, others: Sequence[SolverChoice]) -> bool:
     return any((solver.solver, solver.options) == (other.solver, other.options) for other in others)
 
@@ -193,7 +204,7 @@ def selected(source: Source, query: Query, ranked: bool = False) -> Source:
             if (suite := named[-1] if named else suite_of(source.plan)) is None:
                 raise InputError("what", _NOT_A_SUITE.format(" or ".join(SUITES)))
             return BesideSuite(suite, source, filters)
-        for key in (query.keys() & KINDS.keys()) - option_columns(source.plan).keys():
+        for key in query.keys() & _kind_filters(source.plan).keys():
             if suite := suite_of(source.plan):
                 raise InputError(key, f"is a filter only for the standings, or with against={suite}")
     return source.narrowed(query) if query else source

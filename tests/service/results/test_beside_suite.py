@@ -241,3 +241,13 @@ def test_rivals_that_are_only_timed_do_not_crowd_the_newcomer_out(races, shipped
     mine = entered(races, shipped, ["varimax"], rivals=rivals, seeds=1)
     sentence = answer(mine, solver=["afbb", "optm", "rgd", "mine"])["sentence"]
     assert sentence.startswith("mine ")
+
+
+@pytest.mark.parametrize(("option", "kind", "instances"), [("size", "small", 10), ("setting", "harder", 15)])
+def test_a_swept_option_keeps_its_filter_beside_the_suite_s_of_that_name(
+    races, shipped, option, kind, instances
+):
+    first, second = (SolverChoice(f"mine({option}={k})", "mine", {option: k}) for k in [1, 2])
+    mine = entered(races, shipped, ["varimax"], second, rivals=[first])
+    rows = answer(mine, "results", against="suite-1", **{option: 2, f"suite_{option}": kind})
+    assert [row[option] for row in rows if row["solver"].startswith("mine")] == [2] * instances
