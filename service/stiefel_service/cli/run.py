@@ -57,7 +57,7 @@ def run(
     )
     with local.completed() as (store, results):
         analyses, raised = Analyses(results), results.raised
-        league = League.of(results, say)
+        league = League.of(results, lambda reason: say(f"warning: {reason}"))
         remarks = write_outputs(analyses, league, out)
         verdict, edits = analyses.verdict(analyses.criterion()), find_edits(store, results)
         findings: list[Standings | Verdict] = [league.standings] if league else []

@@ -11,7 +11,6 @@ from stiefel_service.errors import NotFound
 from stiefel_service.experiments.ordering import sortable_columns
 from stiefel_service.experiments.rows import STATUSES, option_columns
 from stiefel_service.experiments.state import Experiment
-from stiefel_service.experiments.suites import suite_of
 from stiefel_service.http.access import may_write
 from stiefel_service.http.requests import ExperimentId, TheLab
 from stiefel_service.http.views import ExperimentView
@@ -20,6 +19,7 @@ from stiefel_service.pages.responses import PageRoute, page_response, page_with_
 from stiefel_service.pages.viewing import Viewed
 from stiefel_service.results.figures import figures_of
 from stiefel_service.results.findings import Findings
+from stiefel_service.results.league import League
 from stiefel_service.results.stored import Mishaps
 
 _PAGE_ROWS = 25
@@ -56,6 +56,8 @@ def experiment(request: Request, lab: TheLab, viewing: Viewed, page: Page = 1) -
         name: f"?{viewing.here(f'-{name}' if viewing.sort == name else name)}#runs"
         for name in sortable_columns(plan)
     }
+    why_unranked: list[str] = []
+    league = League.of(whole, why_unranked.append) if whole.experiment.done else None
     return page_with_plots(
         "experiment.html",
         lab,
@@ -64,7 +66,8 @@ def experiment(request: Request, lab: TheLab, viewing: Viewed, page: Page = 1) -
         may_write=may_write(request),
         others=[one for one in lab.experiments(_RIVALS, 0)[0] if one.id != whole.experiment.id and one.done],
         plan=plan,
-        suite=suite_of(plan),
+        league=league,
+        why_unranked=why_unranked,
         viewing=viewing,
         findings=Findings.of(viewing.analyses, viewing.criterion),
         figures=figures_of(viewing.analyses, [viewing.kind]),

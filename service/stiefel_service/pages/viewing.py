@@ -9,7 +9,6 @@ from fastapi import Depends, Request
 
 from stiefel_service.analysis.runs import Criterion, Metric, Solved
 from stiefel_service.analysis.statistics.profiles import Kind
-from stiefel_service.analysis.statistics.scaling import is_numeric
 from stiefel_service.experiments.ordering import Order
 from stiefel_service.experiments.plan import format_value
 from stiefel_service.experiments.rows import option_columns, option_values
@@ -71,12 +70,10 @@ class Viewing:
         """What varies, and whatever else the address filters by, so that the form loses nothing."""
         plan = self.whole.plan
         values = {"family": list(dict.fromkeys(one.family for one in plan.blocks if one.size))}
-        values |= {name: plan.texts_of(name) for name in plan.varied_parameters}
+        values |= {name: _in_order(plan.texts_of(name)) for name in plan.varied_parameters}
         for name, option in option_columns(plan).items():
             settings = [one for one in option_values(plan, option).values() if one is not None]
-            values[name] = list(
-                dict.fromkeys(map(format_value, sorted(settings) if is_numeric(settings) else settings))
-            )
+            values[name] = _in_order(list(dict.fromkeys(map(format_value, settings))))
         names = [*(name for name in values if len(values[name]) > 1), *self.filters]
         return [
             Filter(
@@ -100,6 +97,14 @@ class Viewing:
     @staticmethod
     def _query(options: Mapping[str, Any], filters: Mapping[str, list[str]]) -> str:
         return urlencode({**options, **{_key(name): texts for name, texts in filters.items()}}, doseq=True)
+
+
+def _in_order(texts: list[str]) -> list[str]:
+    """Numbers rise, and names stay as the specification has them."""
+    try:
+        return sorted(texts, key=float)
+    except ValueError:
+        return texts
 
 
 def _key(name: str) -> str:

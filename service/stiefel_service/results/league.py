@@ -1,6 +1,7 @@
 """The standings on a suite, and the forms in which they are shown."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from stiefel.errors import InputError
@@ -46,7 +47,7 @@ def render_standings(standings: Standings, file_format: str) -> bytes:
 
 
 class League(NamedTuple):
-    """What a run of a suite ends with."""
+    """What a run of a suite ends with, and what its page opens with."""
 
     source: BesideSuite
     standings: Standings
@@ -58,9 +59,10 @@ class League(NamedTuple):
             return None
         analyses = Analyses(source := BesideSuite(suite, results))
         try:
-            return cls(source, standings_of(analyses, analyses.criterion()))
+            find = partial(standings_of, analyses, analyses.criterion())
+            return cls(source, results.remembered(Standings, find, is_slow=True))
         except InputError as error:
-            say(f"warning: there are no standings, since {error}")
+            say(f"There are no standings, since {error}")
             return None
 
     def profile(self) -> bytes:

@@ -138,9 +138,9 @@ class StoredResults(Source):
         unsolved = experiment.done - experiment.solved
         return recent(self._store).small((*self._identity, unsolved), find) if unsolved else Mishaps({}, None)
 
-    def remembered(self, question: Hashable, find: Callable[[], Answer]) -> Answer:
-        """The last answer for these runs, if there are so many that finding it takes long."""
-        if self.experiment.done < _MANY_RUNS:
+    def remembered(self, question: Hashable, find: Callable[[], Answer], is_slow: bool = False) -> Answer:
+        """The last answer for these runs, if finding it `is_slow` or there are so many that it takes long."""
+        if self.experiment.done < _MANY_RUNS and not is_slow:
             return find()
         key = *self._identity, self.experiment.done, repr(self.selection), question
         return recent(self._store).small(key, find)
