@@ -15,7 +15,7 @@ from stiefel_service.analysis.statistics.evidence import Evidence
 from stiefel_service.analysis.statistics.paired import mean_ratio
 from stiefel_service.analysis.statistics.values import VALUE_MEASURES, compare_values, ends_lowest
 from stiefel_service.analysis.statistics.verdict import ranked, standing_of
-from stiefel_service.analysis.statistics.wording import place_sentence, value_sentence
+from stiefel_service.analysis.statistics.wording import describe_few_draws, place_sentence, value_sentence
 from stiefel_service.analysis.tables import Table
 
 STANDING_MEASURES = [*VALUE_MEASURES, "feasibility"]
@@ -106,6 +106,8 @@ def make_standings(
         place_sentence(standing_of(evidence, runs.labels, label, leader), places, tests, evidence, criterion)
         for label in subjects[:_PODIUM]
     ]
+    if tests and any(one.solved for one in rows if one.solver in subjects[:_PODIUM]):
+        parts += describe_few_draws(tests, evidence)
     if (values := compare_values(runs, criterion.tau)) is not None:
         parts.append(value_sentence(values, leader if rows[0].solved else None))
     return Standings(

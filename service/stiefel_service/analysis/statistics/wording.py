@@ -59,12 +59,10 @@ def place_sentence(
     ]
     if places[label] > 1 and one.ratio is not None:
         parts.append(f"It trails the leader, {leader}{describe_ratio(one, 'cost', evidence.instances)}.")
-    if not tests:
-        return parts[0]
-    if evidence.draws < fewest_draws(len(tests)):
-        return " ".join(
-            [*parts, f"To confirm a place, a test needs {fewest_draws(len(tests))} independent draws."]
-        )
+        if one.ratio < 1:
+            parts.append("Places do not follow that mean, since they use ranks and count failures.")
+    if not tests or evidence.draws < fewest_draws(len(tests)):
+        return " ".join(parts)
     winners = {other: test.winner for test in tests if label in test.solvers for other in test.solvers}
     del winners[label]
     level = [other for other, winner in winners.items() if winner is None]
@@ -74,6 +72,11 @@ def place_sentence(
     found += [f"clearly behind {counted(lost, 'solver')}"] * bool(lost)
     found += [f"not clearly different from {_listed(level)}"] if level else []
     return " ".join([*parts, f"It is {_listed(found)}."])
+
+
+def describe_few_draws(tests: list[PairedTest], evidence: Evidence) -> list[str]:
+    needed = fewest_draws(len(tests))
+    return [f"To confirm a place, a test needs {needed} independent draws."] * (evidence.draws < needed)
 
 
 def value_sentence(values: Values, cheapest: str | None) -> str:

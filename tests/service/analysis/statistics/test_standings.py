@@ -45,6 +45,8 @@ def test_a_newcomer_is_told_its_place_and_which_differences_are_clear():
 def test_giving_up_early_earns_no_place():
     made = standings({"new": [1] * 2 + [FAILED] * 10, "steady": [100] * 12})
     assert table(made) == [(1, "steady", 12, 12, 1), (2, "new", 12, 2, pytest.approx(0.01))]
+    assert "at 0.01 times the cost" in made.sentence
+    assert "Places do not follow that mean" in made.sentence
 
 
 def test_equal_solvers_share_a_place_and_one_that_solved_nothing_leads_nothing():
@@ -72,6 +74,8 @@ def test_few_draws_confirm_no_place():
     made = standings({"new": [1] * 5, "other": [2] * 5})
     assert made.sentence.endswith("To confirm a place, a test needs 6 independent draws.")
     assert "clearly" not in made.sentence
+    both = standings({"new": [1] * 5, "other": [2] * 5}, newcomers=["new", "other"])
+    assert both.sentence.count("To confirm a place") == 1
 
 
 def test_under_a_regulariser_the_table_and_the_sentence_count_the_lowest_values_alike():
