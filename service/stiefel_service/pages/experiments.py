@@ -11,6 +11,7 @@ from stiefel_service.errors import NotFound
 from stiefel_service.experiments.ordering import sortable_columns
 from stiefel_service.experiments.rows import STATUSES, option_columns
 from stiefel_service.experiments.state import Experiment
+from stiefel_service.experiments.suites import suite_of
 from stiefel_service.http.access import may_write
 from stiefel_service.http.requests import ExperimentId, TheLab
 from stiefel_service.http.views import ExperimentView
@@ -24,6 +25,7 @@ from stiefel_service.results.stored import Mishaps
 
 _PAGE_ROWS = 25
 _RIVALS = 200  # the newest experiments, which are offered for a comparison
+_MOST_ENTRANTS = 12  # standings test all pairs on each kind of problem, which takes 20 s for a sweep of 100
 _UNLISTED = ["solved", "wall_seconds", "worker", "error", "initial_fun"]  # a run's own page has them
 
 Page = Annotated[int, Query(ge=1, lt=2**24)]
@@ -56,8 +58,14 @@ def experiment(request: Request, lab: TheLab, viewing: Viewed, page: Page = 1) -
         name: f"?{viewing.here(f'-{name}' if viewing.sort == name else name)}#runs"
         for name in sortable_columns(plan)
     }
+    suite, league = suite_of(plan), None
     why_unranked: list[str] = []
-    league = League.of(whole, why_unranked.append) if whole.experiment.done else None
+    if len(plan.solvers) > _MOST_ENTRANTS:
+        why_unranked.append(
+            f"Ranking {len(plan.solvers):,} solvers takes a while, so download the standings."
+        )
+    elif suite and whole.experiment.done:
+        league = League.of(whole, why_unranked.append)
     return page_with_plots(
         "experiment.html",
         lab,
@@ -66,6 +74,7 @@ def experiment(request: Request, lab: TheLab, viewing: Viewed, page: Page = 1) -
         may_write=may_write(request),
         others=[one for one in lab.experiments(_RIVALS, 0)[0] if one.id != whole.experiment.id and one.done],
         plan=plan,
+        suite=suite,
         league=league,
         why_unranked=why_unranked,
         viewing=viewing,

@@ -9,6 +9,8 @@ from tests.rigs.paths import FAULTY_PLUGINS
 from tests.rigs.processes import Server, bearing, wait_until
 from tests.rigs.specifications import EASY, specification, waiting_for
 
+from stiefel_service.experiments.presets import read_preset
+
 pytestmark = pytest.mark.slow
 expect.set_options(timeout=60_000)
 
@@ -146,6 +148,60 @@ def test_a_running_page_shows_the_first_results_and_says_when_there_are_more(bro
         expect(page.locator("#stale")).to_be_visible()
         gates[2].touch()
         expect(page.locator("#runs tbody tr")).to_have_count(3)
+
+
+def on_suite(lab, solvers, families):
+    """One seed of the first problem of each family, all of which are small."""
+    preset = read_preset("suite-1")
+    firsts = [next(one for one in preset["problems"] if one["family"] == family) for family in families]
+    return finished(lab, preset | {"problems": firsts, "solvers": solvers, "seeds": 1})[0]
+
+
+def test_a_suite_s_page_opens_with_its_whole_standings_under_any_filter(browser, lab):
+    mine = {"solver": "tgp-f-e", "label": "my-last-descent"}  # far down the table
+    experiment = on_suite(lab, [mine], ["tensor-diagonalization", "varimax"])
+    standings = lab.get(experiment, "/standings").json()
+    with visit(browser, lab, f"/experiments/{experiment}?family=varimax", scripts=False) as page:
+        expect(page.locator("section").first.locator(".verdict")).to_have_text(standings["sentence"])
+        places = page.get_by_role("region", name="Places", exact=True)
+        assert [row.split("\t")[:3] for row in places.locator("tbody tr").all_inner_texts()] == [
+            [one["solver"], str(one["place"] or ""), str(one["instances"])] for one in standings["solvers"]
+        ]
+        expect(page.locator("mark")).to_have_text(["my-last-descent"])
+        hidden = (
+            "all => all.map((one) => one.scrollWidth - one.clientWidth + one.scrollHeight - one.clientHeight)"
+        )
+        for width in [1366, 800]:
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.locator("#standings .scroll").evaluate_all(hidden) == [0, 0]
+
+
+def test_the_page_of_a_wide_sweep_on_a_suite_leaves_its_standings_to_the_downloads(lab):
+    experiment = on_suite(
+        lab, [{"solver": "optm", "sweep": {"eta": [k / 20 for k in range(13)]}}], ["varimax"]
+    )
+    page = lab.http.get(f"/experiments/{experiment}").text
+    assert ("/standings?format=csv" in page, "takes a while" in page, "<mark>" in page) == (True, True, False)
+
+
+def test_many_filters_are_folded_away_unless_one_of_them_is_in_use(browser, lab):
+    grids = [
+        {"n": 12, "p": 2, "eta": 1.1, "zeta": 1.1, "alpha": 1, "beta": 1},
+        {"n": 9, "p": 3, "eta": 1.2, "zeta": 1.2, "alpha": 2, "beta": 2},
+    ]
+    problems = [{"family": "brockett", "grid": grid} for grid in grids]
+    problems.append({"family": "varimax", "grid": {"n": 10, "p": 2}})
+    experiment, _ = finished(lab, {"problems": problems, "solvers": ["afbb"], "seeds": 1})
+    with visit(browser, lab, f"/experiments/{experiment}", scripts=False) as page:
+        expect(page.get_by_role("group", name="n", exact=True)).to_have_text("9 10 12")
+        zeta = page.get_by_role("group", name="zeta").get_by_role("checkbox", name="1.2")
+        expect(zeta).to_be_hidden()
+        page.get_by_text("More filters").click()
+        zeta.check()
+        page.get_by_role("button", name="Apply").click()
+        expect(page.locator("#runs tbody tr")).to_have_count(1)
+        expect(zeta).to_be_visible()
+        expect(zeta).to_be_checked()
 
 
 def test_extend_compare_and_delete(browser, lab, raced):
