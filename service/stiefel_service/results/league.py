@@ -65,10 +65,14 @@ class League(NamedTuple):
             say(f"There are no standings, since {error}")
             return None
 
-    def profile(self) -> bytes:
-        """An SVG figure of the first few and the newcomers."""
+    @property
+    def drawn(self) -> list[str]:
+        """In a profile: the first few and the newcomers."""
         placed = [one.solver for one in self.standings.solvers if one.place]
         newcomers = [label for label in placed if label in self.source.featured]
-        drawn = placed[:_LEADERS_DRAWN] + newcomers[:_NEWCOMERS_DRAWN]
-        analyses = Analyses(self.source.narrowed({"solver": drawn}))
+        return placed[:_LEADERS_DRAWN] + newcomers[:_NEWCOMERS_DRAWN]
+
+    def profile(self) -> bytes:
+        """As SVG."""
+        analyses = Analyses(self.source.narrowed({"solver": self.drawn}))
         return analyses.figure(analyses.profile(analyses.criterion()), "svg")

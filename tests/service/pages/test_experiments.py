@@ -168,6 +168,8 @@ def test_a_suite_s_page_opens_with_its_whole_standings_under_any_filter(browser,
             [one["solver"], str(one["place"] or ""), str(one["instances"])] for one in standings["solvers"]
         ]
         expect(page.locator("mark")).to_have_text(["my-last-descent"])
+        profile = lab.http.get(page.locator("#standings img").get_attribute("src")).text
+        assert ("my-last-descent" in profile, standings["solvers"][0]["solver"] in profile) == (True, True)
         hidden = (
             "all => all.map((one) => one.scrollWidth - one.clientWidth + one.scrollHeight - one.clientHeight)"
         )
