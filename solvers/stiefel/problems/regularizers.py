@@ -18,6 +18,10 @@ ZERO = 1e-5  # the papers count entries up to this as zeros, since a retraction 
 FEASIBLE = 1e-12
 
 _INSTANT = 1e-8  # of a step: short enough to cross next to no kink, and long enough to keep eight digits
+_NUDGE = (
+    1e-11  # of an entry. Where columns barely overlap, many entries lie far closer to a kink than an instant.
+)
+_SAME_SLOPE = 1e-3  # a nudge keeps four digits
 
 
 class Derivative(NamedTuple):
@@ -153,7 +157,12 @@ class OwnRegularizer(Regularizer):
         return np.array(Y, dtype=float, order="C")
 
     def derivative(self, Z: Array, t: float, Y: Array) -> Derivative:
-        """By differences. Where h is a sum over the entries, moving them all at once gives the diagonal."""
+        """By differences. Where h is a sum over the entries, moving them all at once gives the whole of it."""
+        slopes, uneven = self._slopes(Z, t, Y, 1.0), 2 + np.cos(np.arange(Z.size)).reshape(Z.shape)
+        # Only then is no entry's slope changed by how far the others move.
+        if np.abs(slopes - self._slopes(Z, t, Y, uneven)).max() < _SAME_SLOPE:
+            slopes = slopes.clip(0.0, 1.0)
+            return Derivative(slopes.__mul__, slopes)
 
         def apply(D: Array) -> Array:
             step = _INSTANT * (norm(Z) or 1.0) / (norm(D) or 1.0)
@@ -161,6 +170,12 @@ class OwnRegularizer(Regularizer):
             return change
 
         return Derivative(apply, apply(np.ones_like(Z)).clip(0.0, 1.0))
+
+    def _slopes(self, Z: Array, t: float, Y: Array, lengths: Array | float) -> Array:
+        """Of each entry, when all move away from zero by these multiples of a nudge."""
+        moved = Z + _NUDGE * lengths * np.where(Z != 0, Z, norm(Z) or 1.0)
+        slopes: Array = (self.prox(moved, t) - Y) / (moved - Z)
+        return slopes
 
     def __repr__(self) -> str:
         return "(value, prox)"
