@@ -30,11 +30,12 @@ def manpg(objective: Objective, start: Point, *, rule: Rule = "fixed") -> Iterat
     V is the proximal gradient step within the tangent space. The next iterate is π(X + aV), where a is halved until
     F falls by a‖V‖²/(2t). Under every rule, t is at least 1/L.
     """
+    h, check_time = objective.regularizer, objective.limits.check_time
     t = shortest = 1 / objective.lipschitz
     reference = RecentMaximum(total(objective, start), _REMEMBERED if rule == "barzilai-borwein" else 1)
     point, K = start, None
     for k in count():
-        step = ProximalStep.at(objective.regularizer, point.x, point.gradient, t, K).descending()
+        step = ProximalStep.at(h, point.x, point.gradient, t, K, check_time).descending()
         previous, K = point, step.multipliers
         point, F, a = halving_search(objective, point, step.V, reference.value, step.length**2 / (2 * t))
         reference.update(F)

@@ -40,11 +40,12 @@ def rpn_cg(objective: Objective, start: Point) -> Iterator[Point]:
     gradients. Its constants have units, and suit an f whose curvature is about 1 to 1000. Each iteration
     factorises a matrix of order p(p + 1)/2.
     """
+    h, check_time = objective.regularizer, objective.limits.check_time
     t = shortest = 1 / objective.lipschitz
     point, F, K = start, total(objective, start), None
     on_trial: tuple[Point, float, Array, float] | None = None
     while True:
-        step = ProximalStep.at(objective.regularizer, point.x, point.gradient, t, K).descending()
+        step = ProximalStep.at(h, point.x, point.gradient, t, K, check_time).descending()
         D, end = _truncated_cg(objective, point, step)
         K = step.multipliers
         if (4 + 1 / t) * norm(D) < step.length or end is _End.MODEL_RISES_ALONG_V:

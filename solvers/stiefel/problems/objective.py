@@ -58,6 +58,7 @@ class Objective:
         self.curvature = 0.0
         self.tolerance = math.nan  # the kkt at which the driver will stop the run
         self.measured: Rounding | None = None  # near the current point; it replaces the estimates
+        self.fallback: Point | None = None  # where a detour began, on which f + h can rise
         self._gradient_error, self._single_values = _DOUBLE_ERROR, False
         self.factorization: Applier | None = None  # of a shifted A, which an eigensolver leaves for the check
         self._preconditioned: tuple[Point, Applier] | None = None

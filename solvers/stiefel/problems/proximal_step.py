@@ -33,9 +33,17 @@ class ProximalStep:
     """V(K) for one multiplier, which is held as S = tK, since that has no unit."""
 
     def __init__(
-        self, h: Regularizer, X: Array, forward: Array, t: float, S: Array, B: Array | None = None
+        self,
+        h: Regularizer,
+        X: Array,
+        forward: Array,
+        t: float,
+        S: Array,
+        B: Array | None = None,
+        check_time: Callable[[], None] = lambda: None,
     ) -> None:
-        """With B, the constraint is sym XᵀV = B."""
+        """With B, the constraint is sym XᵀV = B. Crowded columns can take minutes, so `check_time` is called often."""
+        self.check_time = check_time
         self.h, self.X, self.t, self.S, self.B = h, X, t, S, B
         self._forward = forward  # X − tG
         self.Z = X.dot(S)
@@ -49,10 +57,17 @@ class ProximalStep:
         self.defect = norm(self.E)
 
     @staticmethod
-    def at(h: Regularizer, X: Array, G: Array, t: float, K: Array | None = None) -> "ProximalStep":
+    def at(
+        h: Regularizer,
+        X: Array,
+        G: Array,
+        t: float,
+        K: Array | None = None,
+        check_time: Callable[[], None] = lambda: None,
+    ) -> "ProximalStep":
         """From a guess of K; by default the one that is right where h is smooth and t is small."""
         K = sym(cross(X, G + h.subgradient(X, t))) if K is None else K
-        return ProximalStep(h, X, stepped(X, t, G), t, t * K)
+        return ProximalStep(h, X, stepped(X, t, G), t, t * K, None, check_time)
 
     @property
     def multipliers(self) -> Array:
@@ -69,7 +84,7 @@ class ProximalStep:
 
     def shifted(self, change: Array) -> "ProximalStep":
         """For the multiplier S + change."""
-        return ProximalStep(self.h, self.X, self._forward, self.t, self.S + change, self.B)
+        return ProximalStep(self.h, self.X, self._forward, self.t, self.S + change, self.B, self.check_time)
 
     def nearly_tangent(self, share: float) -> "ProximalStep":
         """With ‖E‖ at most this share of ‖V‖. Where columns barely overlap, V can still be far from the solution."""
@@ -119,7 +134,7 @@ class ProximalStep:
 
     @lazy
     def _newton_direction(self) -> Array:
-        return _solve_on_support(self.X, self.derivative, -self.E, self._damping, _CG_ACCURACY)
+        return _solve_on_support(self.X, self.derivative, -self.E, self._damping, self.check_time)
 
     def _diagonal_direction(self) -> Array:
         direction: Array = self.E / (-self._damping - _diagonal(self.X, self.derivative))
@@ -156,6 +171,7 @@ def _along_central_path(step: ProximalStep, is_done: Callable[[ProximalStep], bo
             if is_done(step := step.shifted(change)):
                 return step
             best = min(best, step, key=lambda one: one.defect)
+            step.check_time()
     return best
 
 
@@ -163,7 +179,9 @@ def _diagonal(X: Array, J: Derivative) -> Array:
     return sym(cross(X * X, J.diagonal))
 
 
-def _solve_on_support(X: Array, J: Derivative, R: Array, damping: float, accuracy: float) -> Array:
+def _solve_on_support(
+    X: Array, J: Derivative, R: Array, damping: float, check_time: Callable[[], None]
+) -> Array:
     """The symmetric S with sym XᵀJ(XS) + damping · S = R, by conjugate gradients.
 
     X's columns are orthogonal, so the operator is close to its diagonal, and a few steps suffice.
@@ -171,8 +189,9 @@ def _solve_on_support(X: Array, J: Derivative, R: Array, damping: float, accurac
     diagonal = _diagonal(X, J) + damping
     D = R / diagonal
     S, size = np.zeros_like(R), inner(R, D)
-    goal = accuracy**2 * size
+    goal = _CG_ACCURACY**2 * size
     for _ in range(len(R) * (len(R) + 1)):
+        check_time()
         product = sym(cross(X, J.apply(X.dot(D)))) + damping * D
         if not (curvature := inner(D, product)) > 0:
             return S if S.any() else D

@@ -1,6 +1,7 @@
 """The one measure on which every run with a regulariser stops: ‖V‖/t for the proximal step V at t = 1/L."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -15,9 +16,11 @@ _PROBE = 1e-3  # long enough for an oracle in single precision
 _PROBING_SEED = 0x5EED  # not one that a user is likely to have drawn a start or a solution from
 
 
-def stationarity(h: Regularizer, X: Array, G: Array, lipschitz: float) -> float:
-    """It depends on nothing but its arguments. With h = 0 it is the norm of the Riemannian gradient."""
-    return ProximalStep.at(h, X, G, 1 / lipschitz).solved(_ACCURACY).length * lipschitz
+def stationarity(
+    h: Regularizer, X: Array, G: Array, lipschitz: float, check_time: Callable[[], None] = lambda: None
+) -> float:
+    """It depends on nothing but h, X, G and L. With h = 0 it is the norm of the Riemannian gradient."""
+    return ProximalStep.at(h, X, G, 1 / lipschitz, None, check_time).solved(_ACCURACY).length * lipschitz
 
 
 def lipschitz_of(problem: Problem, h: Regularizer) -> float:

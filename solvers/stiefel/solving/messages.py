@@ -52,10 +52,10 @@ REGULARIZED_MESSAGES = MESSAGES | {
 }
 
 
-def describe_lost_step(lipschitz: float, local: float) -> str:
+def describe_lost_step(assumed: float, local: float) -> str:
     return (
-        f"L is {lipschitz:.0e}, far above the curvature here, so rounding hides the proximal step; "
-        f"go on from this x with lipschitz={local:.0e}."
+        f"L or the curvature at the start is {assumed:.0e}, far above the curvature here, "
+        f"so rounding hides the proximal step; go on from this x with lipschitz={local:.0e}."
     )
 
 

@@ -12,14 +12,16 @@ from stiefel.problems.problem import Problem, ask_oracle
 from stiefel.problems.proximal_step import ProximalStep
 from stiefel.problems.regularizers import FEASIBLE
 from stiefel.problems.stationarity import estimated_lipschitz, lipschitz_of, stationarity
-from stiefel.result import Status
+from stiefel.result import Result, Status
 from stiefel.solving.driver import Callback, Driver
 from stiefel.solving.messages import REGULARIZED_MESSAGES, describe_lost_step
 from stiefel.solving.stopping import StopRules
+from stiefel.steps.proximal_search import total
 
 _RUNNING_ACCURACY = 1e-2  # of the measure on the way. One near the tolerance is computed anew, in full.
 _BALANCED = 1e-3  # of the slopes of f and h, which cancel at a stationary point
 _ABSURD = 1e10  # as a factor between L and the true scale, it leaves the measure three digits at best
+_LOST = 2e-4  # of the curvature: the rounding level that such an L gives in double precision
 
 
 class RegularizedDriver(Driver):
@@ -37,7 +39,7 @@ class RegularizedDriver(Driver):
     ) -> None:
         """`measuring` tells whoever watches the real time that some of it is passing off the clock."""
         super().__init__(problem, rules, callback, history)
-        self._measuring = measuring
+        self._measuring = measuring or (lambda: None)
         self._is_watched = history or callback is not None or rules.watches_stalls
         self._multipliers: Array | None = None
         self._confirmed: tuple[Point, float] | None = None
@@ -75,12 +77,12 @@ class RegularizedDriver(Driver):
         return super()._meets_tolerance(point)
 
     def _judged(self, status: Status, point: Point) -> Status:
-        """Where L is far above the curvature, V is lost in the rounding of X, and any point passes."""
+        """Where L or the start's curvature is far above that here, so is the rounding level, and any point passes."""
         status, objective = super()._judged(status, point), self._objective
         if status is Status.CONVERGED and objective.floor(point) > self._balanced(point):
             local = estimated_lipschitz(objective.problem, objective.regularizer, point.x)
-            if 0 < _ABSURD * local < objective.lipschitz:
-                status, self._remark = Status.UNVERIFIED, describe_lost_step(objective.lipschitz, local)
+            if 0 < _LOST * local * point.radius < objective.floor(point):
+                status, self._remark = Status.UNVERIFIED, describe_lost_step(objective.curvature, local)
         return status
 
     def _balanced(self, point: Point) -> float:
@@ -101,14 +103,22 @@ class RegularizedDriver(Driver):
         else:
             with self._clock.paused():
                 twin = self._on_the_way(point)
-                if self._measuring is not None:
-                    self._measuring()
+                self._measuring()
         twin.provisional = point.provisional
         super()._accept(twin)
 
     def _stop_if_converged(self, point: Point) -> None:
         if not point.provisional:
             super()._stop_if_converged(point)
+
+    def _finish(self, status: Status, by_rule: bool) -> Result:
+        """A run that is cut short on a detour returns where that began, if it is lower."""
+        objective, origin = self._objective, self._objective.fallback
+        if origin is not None and status not in (Status.CONVERGED, Status.INTERRUPTED):
+            self._latest = self._settled(self._latest)
+            if total(objective, origin) + objective.noise(origin) < self._latest.value:
+                self._latest = self._in_full(origin)
+        return super()._finish(status, by_rule)
 
     def _settled(self, point: Point) -> Point:
         if not self._is_feasible(point.x):
@@ -122,7 +132,7 @@ class RegularizedDriver(Driver):
         if self._confirmed is None or self._confirmed[0] is not point:
             h, L = self._objective.regularizer, self._objective.lipschitz
             with self._clock.paused():
-                self._confirmed = point, stationarity(h, point.x, point.gradient, L)
+                self._confirmed = point, stationarity(h, point.x, point.gradient, L, self._measuring)
         return self._confirmed[1]
 
     def _in_full(self, point: Point) -> Point:
@@ -145,9 +155,9 @@ class RegularizedDriver(Driver):
             value, G = ask_oracle(objective.problem, X)
         # A run that ends at a provisional point evaluates it, whether or not it was watched.
         twin = manifold.point(point.x, value + h.value(X), G, is_exact and not point.provisional)
-        step = ProximalStep.at(h, X, G, 1 / L, self._multipliers).solved(_RUNNING_ACCURACY)
+        step = ProximalStep.at(h, X, G, 1 / L, self._multipliers, self._measuring).solved(_RUNNING_ACCURACY)
         self._multipliers, twin.kkt = step.multipliers, step.length * L
         # The warm start depends on what was watched, which must not decide where a run ends.
         if abs(twin.kkt - objective.tolerance) <= 2 * _RUNNING_ACCURACY * twin.kkt:
-            twin.kkt = stationarity(h, X, G, L)
+            twin.kkt = stationarity(h, X, G, L, self._measuring)
         return twin

@@ -25,10 +25,17 @@ class Envelope:
     """φ at a point, from a guess of the multiplier K."""
 
     def __init__(
-        self, h: Regularizer, point: Point, t: float, K: Array | None = None, accuracy: float = _ROUGH
+        self,
+        objective: Objective,
+        h: Regularizer,
+        point: Point,
+        t: float,
+        K: Array | None = None,
+        accuracy: float = _ROUGH,
     ) -> None:
         self.point = point
-        self.step = step = ProximalStep.at(h, point.x, point.gradient, t, K).nearly_tangent(accuracy)
+        guess = ProximalStep.at(h, point.x, point.gradient, t, K, objective.limits.check_time)
+        self.step = step = guess.nearly_tangent(accuracy)
         self.measure = step.length / t
         # X − Z = t(G − XK). With that in place of G, a normal part of V does no harm to first order.
         model = (inner(point.x - step.Z, step.V) + step.length**2 / 2) / t
@@ -67,11 +74,11 @@ def _searched(objective: Objective, here: Envelope, D: Array) -> tuple[Envelope,
         step, K = here.step, here.step.multipliers
         for share in shares:
             point = objective.evaluate(objective.manifold.project(stepped(step.target, share, step.V - D)))
-            trial = Envelope(step.h, point, t, K, accuracy)
+            trial = Envelope(objective, step.h, point, t, K, accuracy)
             if trial.value <= here.value - _DECREASE * step.length**2 / t + noise:  # false for NaN
                 return here, trial
         if accuracy == _FINE:
             t /= 2
             give_up_if_hopeless(objective, origin, point, step.length / 2)
         shares, accuracy = [0.0], _FINE
-        here = Envelope(step.h, origin, t, K, accuracy)
+        here = Envelope(objective, step.h, origin, t, K, accuracy)

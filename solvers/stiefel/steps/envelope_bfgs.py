@@ -26,9 +26,9 @@ _SMOOTHED_STEPS, _SMOOTHED_REDUCTION = 20, 1e-2  # for each width; going on find
 def envelope_bfgs(objective: Objective, start: Point) -> Iterator[Point]:
     """Its iterates have no exact zeros, and are provisional. Once it is near enough it offers X + V, which has."""
     h, t = objective.regularizer, _FIRST_T / objective.lipschitz
-    here = Envelope(h, start, t)
+    here = Envelope(objective, h, start, t)
     if here.step.length > _COLD * min(here.step.reach * start.radius, 1.0) > 0:
-        here = Envelope(h, (yield from _opening(objective, start)), t)
+        here = Envelope(objective, h, (yield from _opening(objective, start)), t)
     steps, goal, shortcuts = descent(objective, here), math.inf, Shortcuts(objective)
     for k in count():
         if shortcuts.is_due(k) and (found := (yield from shortcuts.lowest(k, here))) is not here:
@@ -46,7 +46,7 @@ def _opening(objective: Objective, start: Point) -> Generator[Point, None, Point
     From a random point, proximal steps fix the support too early, at a poor minimum. These also cost a third as much.
     """
     slope = objective.slope_of_h(start) / start.radius
-    point = start
+    point = objective.fallback = start
     for width in _WIDTHS if slope > 0 else ():
         smoothed = Smoothed(objective, point, np.zeros_like(start.x), slope / width)
         for point in smoothed.descent(_SMOOTHED_REDUCTION, _SMOOTHED_STEPS):

@@ -28,7 +28,8 @@ def _by_multipliers(step: ProximalStep) -> Array:
     for _ in range(_ROUNDS):
         if not norm(defect) > _GOAL:
             break
-        origin = ProximalStep(step.h, step.target, step.Z, step.t, np.zeros_like(defect), -defect / 2)
+        S, B = np.zeros_like(defect), -defect / 2
+        origin = ProximalStep(step.h, step.target, step.Z, step.t, S, B, step.check_time)
         trial = origin.to_second_order(_GOAL / 4)
         if not norm(left := gram_defect(trial.target)) < norm(defect) / 2:
             break

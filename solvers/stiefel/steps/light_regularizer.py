@@ -52,7 +52,7 @@ class Shortcuts:
         point = objective.evaluate(objective.manifold.project(here.point.x.dot(Q)))
         # The envelope would not tell: since t exceeds 1/L, it can be low where f is high and steep.
         if total(objective, point) < total(objective, here.point):
-            return Envelope(here.step.h, point, here.step.t)
+            return Envelope(objective, here.step.h, point, here.step.t)
         self._gap *= 2
         return here
 
@@ -66,9 +66,10 @@ def _by_heavier_weights(objective: Objective, origin: Envelope) -> Generator[Poi
     left, heaviest = objective.limits.iterations // 2, _HEAVIEST * origin.point.gradient_norm
     if left < _PATIENCE or slope >= heaviest / _LIGHTER:
         return origin
+    objective.fallback = origin.point
     for power in range(int(math.log(heaviest / slope, _LIGHTER)), -1, -1):
         c = _LIGHTER**power
-        here = Envelope(Multiple(h, c) if power else h, here.point, here.step.t)
+        here = Envelope(objective, Multiple(h, c) if power else h, here.point, here.step.t)
         steps = descent(objective, here)
         while here.measure > max(objective.tolerance, _SETTLED * c * slope):
             if (left := left - 1) < 0:

@@ -2,12 +2,15 @@ import time
 
 import numpy as np
 import pytest
+from scipy.linalg import lapack
 from tests.solvers.cases import DIAGONAL, diagonal_problem, trace
-from tests.solvers.sparse_cases import linear_problem, own_l1
+from tests.solvers.sparse_cases import crowded_modes, linear_problem, own_l1
 
 import stiefel
 from stiefel.catalogue.registry import SOLVERS
 from stiefel.problems import proximal_step
+from stiefel.solving.minimize import solve
+from stiefel.solving.stopping import StopRules
 
 INSTANCE = stiefel.generate("sparse-pca", n=20, p=2, mu=0.3)
 
@@ -173,6 +176,59 @@ def test_an_f_whose_curvature_falls_by_many_powers_of_ten_is_no_success_far_from
     assert not result.success or result.fun == pytest.approx(1.1)
 
 
+def test_a_start_that_is_far_steeper_than_the_answer_makes_no_false_success():
+    """L suits the minimum, where F is 1.1. The rounding level of the start is above the whole slope there."""
+    weights = np.array([[0.0], [45]])
+
+    def oracle(x):
+        value = np.exp(np.vdot(x, weights * x))
+        return value, 2 * value * weights * x
+
+    problem = stiefel.Problem(stiefel.Stiefel(2, 1), oracle, regularizer=stiefel.L1(0.1), lipschitz=100)
+    result = stiefel.minimize(problem, np.array([[0.1], [np.sqrt(0.99)]]))
+    assert not result.success or result.fun == pytest.approx(1.1)
+
+
+def test_a_step_that_single_precision_hides_is_no_success():
+    def oracle(X):
+        value, G = trace(X)
+        return np.float32(value), G.astype(np.float32)
+
+    result = stiefel.minimize(diagonal_problem(oracle, regularizer=stiefel.L1(0.1), lipschitz=1e9))
+    assert result.status == "unverified"
+
+
 def test_a_weight_under_which_any_point_would_pass_is_refused():
     with pytest.raises(ValueError, match=r"regularizer: .* rounding hides the measure"):
         stiefel.minimize(stiefel.generate("sparse-pca", n=20, p=2, mu=1e15).problem)
+
+
+@pytest.mark.parametrize("solver", ["auto", "manpg", "rpn-cg"])
+@pytest.mark.parametrize("method", ["Newton", "interior point"])
+def test_the_time_limit_stops_a_solver_within_a_long_proximal_step(monkeypatch, method, solver):
+    """Here each Newton direction, or each factorisation, takes a second, and nothing else takes any time."""
+    X, _, _, mu = crowded_modes()
+    given = stiefel.generate("compressed-modes", n=128, p=16, mu=mu).problem
+    owner, name = (proximal_step, "_solve_on_support") if method == "Newton" else (lapack, "dpotrf")
+    now, slow = [0.0], getattr(owner, name)
+
+    def ticking(*arguments):
+        now[0] += 1
+        return slow(*arguments)
+
+    monkeypatch.setattr(owner, name, ticking)
+    monkeypatch.setattr(proximal_step, "_PATIENCE", -8)  # so the path takes over at once
+    monkeypatch.setattr(time, "perf_counter", lambda: now[0])
+    if method == "Newton":
+        monkeypatch.setattr(proximal_step, "_MOST_FACTORIZED", 0)
+        monkeypatch.setattr(proximal_step, "_NEWTON_STEPS", 10)
+    result = stiefel.minimize(given, X, solver, rtol=1e-3, max_seconds=1.5)
+    assert (result.status, result.wall_seconds) == ("max_seconds", 2)
+
+
+def test_a_long_measure_keeps_telling_whoever_watches_the_real_time():
+    """Otherwise an experiment kills a run that has ended in time, while its answer is measured."""
+    X, _, _, mu = crowded_modes()
+    problem, calls = stiefel.generate("compressed-modes", n=128, p=16, mu=mu).problem, []
+    solve(problem, SOLVERS["auto"], {}, X, StopRules(max_iterations=0), measuring=lambda: calls.append(1))
+    assert len(calls) > 3

@@ -67,3 +67,26 @@ def test_a_rotation_is_not_kept_where_f_minds_it_after_all(monkeypatch):
     result = stiefel.minimize(problem, mixed, history=True)
     assert result.success
     assert result.history["fun"].max() < 1e-4  # h is 5.4e-5 at the start, and f is 0.49 at the sparse basis
+
+
+def test_a_run_that_ends_under_a_heavier_weight_returns_the_lower_point_before_it(monkeypatch):
+    """F is 1.78 at the start, and a weight of 100 leads to the second axis, where it is 2.1."""
+    monkeypatch.setattr(light_regularizer, "_PATIENCE", 0)
+    monkeypatch.setattr(light_regularizer, "_HEAVIEST", 1e3)
+    monkeypatch.setattr(envelope_bfgs, "_COLD", np.inf)
+    A, start = np.diag([1.0, 2]), np.array([[0.6], [0.8]])
+    problem = stiefel.Problem(
+        stiefel.Stiefel(2, 1), lambda x: (np.vdot(x, A @ x), 2 * A @ x), regularizer=stiefel.L1(0.1)
+    )
+    result = stiefel.minimize(problem, start, xtol=1e9)
+    assert (result.status, result.nit, result.fun) == ("stalled", 1, pytest.approx(1.78))
+    assert result.x == pytest.approx(start)
+
+
+def test_a_run_that_ends_while_the_kinks_are_rounded_off_is_no_higher_than_its_start():
+    """F is 0 at the start. Rounded off, h lets the first column tilt, which raises F."""
+    C = np.array([[1.0, 0], [0, 1], [0.5, 0], [0, 1.2]])
+    problem = stiefel.Problem(
+        stiefel.Stiefel(4, 2), lambda X: (-np.vdot(C, X), -C), regularizer=stiefel.L1(1.0), lipschitz=1
+    )
+    assert stiefel.minimize(problem, np.eye(4, 2), max_iterations=1).fun <= 1e-12
