@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -25,16 +25,20 @@ _UNDISTURBED = 1e-5  # a verified point may be moved this far to meet the constr
 _DOUBTS = 3  # subproblems that may fail to be verified
 
 
-def judge(problem: Problem, X: Array, multipliers: Array | None = None) -> tuple[float, float, float]:
+def judge(
+    problem: Problem, X: Array, multipliers: Array | None = None, measuring: Callable[[], None] = lambda: None
+) -> tuple[float, float, float]:
     """fun, kkt and feasibility at X, from the oracle.
 
     With constraints, kkt is the Lagrangian's at the given or else the best multipliers, and feasibility
     includes the constraints' residuals. With a regulariser, fun includes that, and kkt is the proximal measure.
+    That can take long, and calls `measuring` meanwhile.
     """
     manifold, constraints = problem.manifold, problem.structure.constraints
     fun, G = ask_oracle(problem, X)
     if (h := problem.regularizer) is not None:
-        return fun + h.value(X), stationarity(h, X, G, lipschitz_of(problem, h)), manifold.feasibility(X)
+        kkt = stationarity(h, X, G, lipschitz_of(problem, h), measuring)
+        return fun + h.value(X), kkt, manifold.feasibility(X)
     if constraints is None:
         return fun, manifold.kkt(X, G), manifold.feasibility(X)
     residuals = constraints.residuals(X)

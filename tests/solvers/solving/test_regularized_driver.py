@@ -9,6 +9,7 @@ from tests.solvers.sparse_cases import crowded_modes, linear_problem, own_l1
 import stiefel
 from stiefel.catalogue.registry import SOLVERS
 from stiefel.problems import proximal_step
+from stiefel.solving.augmented_lagrangian import judge
 from stiefel.solving.minimize import solve
 from stiefel.solving.stopping import StopRules
 
@@ -231,4 +232,5 @@ def test_a_long_measure_keeps_telling_whoever_watches_the_real_time():
     X, _, _, mu = crowded_modes()
     problem, calls = stiefel.generate("compressed-modes", n=128, p=16, mu=mu).problem, []
     solve(problem, SOLVERS["auto"], {}, X, StopRules(max_iterations=0), measuring=lambda: calls.append(1))
-    assert len(calls) > 3
+    judge(problem, X, measuring=lambda: calls.append(2))
+    assert min(calls.count(1), calls.count(2)) > 3
