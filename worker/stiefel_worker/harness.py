@@ -156,7 +156,7 @@ def _measure(
     )
     X = instance.problem.manifold.pack(result.x, "x", "a point")
     with np.errstate(all="ignore"):
-        fun, kkt, feasibility = judge(instance.problem, X, result.multipliers)
+        fun, kkt, feasibility = judge(instance.problem, X, result.multipliers, _renewing(starting))
     solved = math.isfinite(fun) and kkt <= result.tolerance and feasibility <= SATISFIED
     # Only an oracle that answers differently the second time can make the judge disagree.
     refuted = result.success and not solved

@@ -18,9 +18,7 @@ ZERO = 1e-5  # the papers count entries up to this as zeros, since a retraction 
 FEASIBLE = 1e-12
 
 _INSTANT = 1e-8  # of a step: short enough to cross next to no kink, and long enough to keep eight digits
-_NUDGE = (
-    1e-11  # of an entry. Where columns barely overlap, many entries lie far closer to a kink than an instant.
-)
+_NUDGE = 1e-11  # of an entry; crowded columns leave many entries far nearer to a kink than an instant
 _SAME_SLOPE = 1e-3  # a nudge keeps four digits
 
 
