@@ -77,22 +77,11 @@ def test_no_run_depends_on_a_clock_or_failed_in_the_harness(suite):
     assert not [column for column in runs if "seconds" in column]
 
 
-def repeated(suite, one, rows):
-    """Today's count over the shipped one, and the distance between their values, for each of these runs."""
-    ratios, gaps, limit = [], [], suite_plan(suite).blocks[0].stop.max_iterations
-    for row in rows.itertuples():
-        instance = generated(suite, row)
-        result = stiefel.minimize(
-            instance.problem,
-            instance.x0,
-            one["solver"],
-            options=one["options"],
-            rtol=1e-6,
-            max_iterations=limit,
-        )
-        ratios.append(result.nfev / row.nfev)
-        gaps.append(abs(result.fun - row.fun) / (row.initial_fun - row.fun))
-    return ratios, gaps
+def repeated(suite, one, row):
+    instance, limit = generated(suite, row), suite_plan(suite).blocks[0].stop.max_iterations
+    return stiefel.minimize(
+        instance.problem, instance.x0, one["solver"], options=one["options"], rtol=1e-6, max_iterations=limit
+    )
 
 
 @pytest.mark.slow
@@ -100,19 +89,25 @@ def repeated(suite, one, rows):
 def test_each_solver_still_makes_its_shipped_counts_and_values(suite):
     """Rounding moves long runs, so this first takes each solver's shortest small run in every family.
 
-    Where it moves those too, they were the shortest by luck, and all the small runs decide.
+    Where it moves those too, they were the shortest by luck, and a larger sample decides.
     """
-    plan, runs = suite_plan(suite), shipped_runs(suite)
-    small = runs[(runs.instance // len(plan.seed_values)).isin(problems_of_kind(suite, "size", "small"))]
+    runs = shipped_runs(suite)
+    problem = runs.instance // len(suite_plan(suite).seed_values)
+    small, medium = (
+        runs[problem.isin(problems_of_kind(suite, "size", size))] for size in ["small", "medium"]
+    )
     for label, one in described(suite).items():
         mine = small[small.solver == label].sort_values("nfev")
         shortest = mine.groupby("family").head(max(1, 6 // mine.family.nunique())).head(7)
-        (ratios, gaps), allowed = repeated(suite, one, shortest), 0.1
-        if abs(np.median(ratios) - 1) > allowed:
-            ratios, gaps = repeated(suite, one, mine)
-            error_of_median = 1.25 * np.std(np.log(ratios)) / np.sqrt(len(ratios))
-            allowed = max(allowed, 4 * error_of_median)
-        assert np.median(ratios) == pytest.approx(1, abs=allowed), (label, REMAKE)
+        ratios, gaps = [], []
+        for more in [shortest, mine.drop(shortest.index), medium[medium.solver == label]]:
+            for row in more.itertuples():
+                result = repeated(suite, one, row)
+                ratios.append(result.nfev / row.nfev)
+                gaps.append(abs(result.fun - row.fun) / (row.initial_fun - row.fun))
+            if abs(np.median(ratios) - 1) <= 0.1:
+                break
+        assert np.median(ratios) == pytest.approx(1, abs=0.1), (label, REMAKE)
         assert np.median(gaps) < 1e-3, (label, REMAKE)
 
 
