@@ -11,10 +11,8 @@ from stiefel.steps.proximal_search import total
 from stiefel.steps.rotation import best_rotation, ignores_rotations
 
 _GAP = 500  # iterations between rotations. Most runs end sooner, and a longer gap only delays the others.
-_FIRST_WIDTH, _LATER_WIDTH = (
-    0.1,
-    0.01,
-)  # in typical entries of X; later, a wide rounding would undo the progress
+_FIRST_WIDTH = 0.1  # over which a rotation rounds h's kinks, in typical entries of X
+_LATER_WIDTH = 0.01  # a wide rounding would undo the progress
 
 _PATIENCE = 1000  # iterations before heavier weights are tried, which take about as many again
 _HEAVIEST = 3e-2  # h's slope as a share of f's, from which the descent does not crawl
