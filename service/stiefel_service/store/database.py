@@ -25,8 +25,13 @@ _CONNECTING = {
     "tcp_user_timeout": 15_000,
     "client_encoding": "utf8",
 }
-# Frees the locks of a server that froze or was cut off. PgBouncer would refuse it as a startup parameter.
-_LIMIT_IDLING = "SET LOCAL idle_in_transaction_session_timeout = '20s'"
+# These free the locks of a server that froze or was cut off. Amid a write of many rows a session is not idle,
+# and only TCP finds it gone. PgBouncer would refuse them as startup parameters.
+_LIMIT_IDLING = (
+    "SET LOCAL idle_in_transaction_session_timeout = '20s'; "
+    "SET LOCAL tcp_keepalives_idle = 5; SET LOCAL tcp_keepalives_interval = 2"
+)
+_LIMIT_RESENDING = "; SET LOCAL tcp_user_timeout = '20s'"  # known since PostgreSQL 12
 
 
 def database_url(text: str) -> URL:
@@ -84,8 +89,7 @@ class Database:
         """One transaction, committed at the end."""
         try:
             with self._writer, self.reading() as connection:
-                # In SQLite, a read that turns into a write can fail at once, whatever the busy timeout.
-                connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else _LIMIT_IDLING)
+                connection.exec_driver_sql(self._opening(connection))
                 yield connection
                 connection.commit()
         except Refused:  # which says nothing about other writes
@@ -94,6 +98,12 @@ class Database:
             self.write_failure = str(error)
             raise
         self.write_failure = None
+
+    def _opening(self, connection: Connection) -> str:
+        if self.is_sqlite:  # where a read that turns into a write can fail at once, whatever the busy timeout
+            return "BEGIN IMMEDIATE"
+        is_recent = (connection.dialect.server_version_info or ()) >= (12,)
+        return _LIMIT_IDLING + _LIMIT_RESENDING if is_recent else _LIMIT_IDLING
 
     def insert_new(self, table: Table) -> Insert:
         """An INSERT that skips rows whose key is taken."""
